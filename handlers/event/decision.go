@@ -1,0 +1,53 @@
+package event
+
+import "encoding/json"
+
+// The types of decision, besides Estimate and Status.
+const (
+	Seed   Type = "seed"
+	Link   Type = "link"
+	Invite Type = "invite"
+	Probe  Type = "probe"
+	Plan   Type = "plan"
+	Done   Type = "done"
+)
+
+// Decision is one record of sower's output. Its JSON form holds the fields of its Type,
+// and decodes to an equal Decision.
+type Decision struct {
+	Type     Type
+	ID       string
+	Campaign string
+
+	Node      string  // seed, invite, probe
+	From, To  string  // link
+	P         float64 // link
+	Positions []int   // probe
+
+	Cost       Money           // seed, invite
+	BudgetLeft Optional[Money] // seed and invite, in a campaign with a budget
+
+	Gain      float64 // seed, link, invite: the expected extra reach
+	Spread    float64 // estimate
+	Low, High float64 // bounds on Gain, Spread or Value at 95%; left out when both are zero
+
+	Value float64 // plan, and done where the strategy knows the expected reach
+	Bound float64 // plan: an upper bound on the best possible; left out when zero
+
+	// done
+	Reason    string
+	Spent     Money
+	Activated int
+	Queries   Optional[int]
+
+	// What was certified, on any type; each is left out when zero.
+	Ratio     float64 // the approximation ratio
+	Guarantee string  // the guarantee in words
+	Limit     string  // what prevented the requested guarantee, or a warning
+
+	Nodes, Edges int // status
+
+	// Details is a JSON object of the strategy's own, left out when empty. A strategy also
+	// keeps here what it must remember from one decision to the next.
+	Details json.RawMessage
+}
