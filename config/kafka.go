@@ -1,0 +1,86 @@
+package config
+
+import (
+	"fmt"
+	"os"
+	"regexp"
+	"strings"
+)
+
+// Kafka says where the topics are and how to reach them.
+type Kafka struct {
+	Brokers []string `key:"brokers" help:"Kafka brokers as host:port, separated by commas"`
+	Listen  string   `key:"listen" help:"address of the embedded broker, which runs when no brokers are given"`
+	Group   string   `key:"group" help:"consumer group through which instances share campaigns"`
+	Topics  Topics   `key:"topics"`
+	TLS     TLS      `key:"tls"`
+	SASL    SASL     `key:"sasl"`
+}
+
+// Topics names the topics, and shapes those that sower has to create.
+type Topics struct {
+	Prefix      string `key:"prefix" help:"start of every topic's name"`
+	Partitions  int    `key:"partitions" help:"partitions of a topic that sower creates"`
+	Replication int    `key:"replication" help:"replicas of a topic that sower creates; 0 means the broker's default"`
+}
+
+// TLS secures the connections to the brokers.
+type TLS struct {
+	Enabled    bool   `key:"enabled" help:"connect with TLS; any other tls key implies it"`
+	CAFile     string `key:"ca_file" help:"PEM file of the authorities to trust in place of the system's"`
+	CertFile   string `key:"cert_file" help:"PEM file of the certificate for mutual TLS"`
+	KeyFile    string `key:"key_file" help:"PEM file of that certificate's private key"`
+	ServerName string `key:"server_name" help:"name to expect in the brokers' certificates in place of their host"`
+}
+
+// SASL holds the credentials for the brokers.
+type SASL struct {
+	Mechanism    string `key:"mechanism" help:"SASL mechanism: plain, scram-sha-256 or scram-sha-512"`
+	Username     string `key:"username" help:"SASL user name"`
+	Password     Secret `key:"password" help:"SASL password, from the environment or the configuration file; it has no flag"`
+	PasswordFile string `key:"password_file" help:"file that holds the SASL password"`
+}
+
+func defaultKafka() Kafka {
+	return Kafka{
+		Listen: "127.0.0.1:9092",
+		Group:  "sower",
+		Topics: Topics{Prefix: "sower.", Partitions: 4},
+	}
+}
+
+// resolve fills in what other keys imply.
+func (k *Kafka) resolve() error {
+	k.TLS.Enabled = k.TLS != TLS{}
+	k.SASL.Mechanism = strings.ToLower(k.SASL.Mechanism)
+	if k.SASL.PasswordFile == "" {
+		return nil
+	}
+	if k.SASL.Password.Reveal() != "" {
+		return fmt.Errorf("sasl.password and sasl.password_file are both set; keep one")
+	}
+	text, err := os.ReadFile(k.SASL.PasswordFile)
+	if err != nil {
+		return fmt.Errorf("sasl.password_file: %w", err)
+	}
+	k.SASL.Password = NewSecret(strings.TrimRight(string(text), "\r\n"))
+	return nil
+}
+
+func (k Kafka) check(p *problems) {
+	for _, broker := range k.Brokers {
+		p.address("brokers", broker)
+	}
+	p.address("listen", k.Listen)
+	p.require(k.Group != "", "group is empty; name the consumer group")
+	p.require(len(k.Topics.Prefix) <= 200 && regexp.MustCompile(`^[a-zA-Z0-9._-]*$`).MatchString(k.Topics.Prefix),
+		"topics.prefix is %q; Kafka allows up to 200 letters, digits, dots, dashes and underscores", k.Topics.Prefix)
+	p.require(k.Topics.Partitions >= 1, "topics.partitions is %d; give at least 1", k.Topics.Partitions)
+	p.require(k.Topics.Replication >= 0, "topics.replication is %d; give at least 1, or 0 for the broker's default", k.Topics.Replication)
+	p.require((k.TLS.CertFile == "") == (k.TLS.KeyFile == ""), "tls.cert_file and tls.key_file go together; set both or neither")
+	if k.SASL.Mechanism+k.SASL.Username+k.SASL.Password.Reveal() != "" {
+		p.oneOf("sasl.mechanism", k.SASL.Mechanism, "plain", "scram-sha-256", "scram-sha-512")
+		p.require(k.SASL.Username != "", "sasl.username is empty; SASL needs it")
+		p.require(k.SASL.Password.Reveal() != "", "SASL needs a password; set sasl.password_file or SOWER_SASL_PASSWORD")
+	}
+}

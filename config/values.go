@@ -1,0 +1,107 @@
+package config
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+)
+
+// Size is a number of bytes, written as 4GB or 512MiB.
+type Size int64
+
+// UnmarshalText reads a size with an optional unit.
+func (s *Size) UnmarshalText(text []byte) error {
+	n, err := humanize.ParseBytes(string(text))
+	if err != nil || n > math.MaxInt64 {
+		return fmt.Errorf("%q is not a size; write it like 4GB or 512MiB", text)
+	}
+	*s = Size(n)
+	return nil
+}
+
+// String writes the size exactly, in the largest unit that divides it.
+func (s Size) String() string {
+	for _, unit := range []struct {
+		size Size
+		name string
+	}{{1e9, "GB"}, {1 << 30, "GiB"}, {1e6, "MB"}, {1 << 20, "MiB"}, {1e3, "kB"}, {1 << 10, "KiB"}} {
+		if s != 0 && s%unit.size == 0 {
+			return fmt.Sprintf("%d%s", s/unit.size, unit.name)
+		}
+	}
+	return fmt.Sprintf("%dB", int64(s))
+}
+
+// Duration is a length of time, written as 90d, 36h or 1m30s.
+type Duration time.Duration
+
+const day = 24 * time.Hour
+
+// UnmarshalText reads a duration, which cannot be negative.
+func (d *Duration) UnmarshalText(text []byte) error {
+	rest, whole := string(text), time.Duration(0)
+	if count, after, found := strings.Cut(rest, "d"); found {
+		if days, err := strconv.ParseFloat(count, 64); err == nil && days >= 0 && days < 1e5 {
+			rest, whole = "0s"+after, time.Duration(days*float64(day))
+		}
+	}
+	part, err := time.ParseDuration(rest)
+	if err != nil || part < 0 || whole+part < 0 {
+		return fmt.Errorf("%q is not a duration; write it like 90d, 36h or 5m", text)
+	}
+	*d = Duration(whole + part)
+	return nil
+}
+
+// String writes the duration in the largest unit that divides it.
+func (d Duration) String() string {
+	for _, unit := range []struct {
+		length time.Duration
+		name   string
+	}{{day, "d"}, {time.Hour, "h"}, {time.Minute, "m"}} {
+		if d != 0 && time.Duration(d)%unit.length == 0 {
+			return fmt.Sprintf("%d%s", time.Duration(d)/unit.length, unit.name)
+		}
+	}
+	return time.Duration(d).String()
+}
+
+// Secret is text that no printing, logging or encoding shows.
+type Secret struct {
+	// A pointer, because fmt looks into the values of unexported fields without asking String.
+	text *string
+}
+
+// NewSecret wraps text.
+func NewSecret(text string) Secret {
+	if text == "" {
+		return Secret{}
+	}
+	return Secret{&text}
+}
+
+// Reveal returns the text.
+func (s Secret) Reveal() string {
+	if s.text == nil {
+		return ""
+	}
+	return *s.text
+}
+
+// String tells only whether the secret is set.
+func (s Secret) String() string {
+	if s.text == nil {
+		return ""
+	}
+	return "(hidden)"
+}
+
+// UnmarshalText sets the secret.
+func (s *Secret) UnmarshalText(text []byte) error {
+	*s = NewSecret(string(text))
+	return nil
+}
