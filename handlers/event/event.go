@@ -56,7 +56,8 @@ type Optional[T any] struct {
 // Event is one decoded record. Only the fields of its Type are filled.
 //
 // From, To and Raw may point into the record, so that an edge is decoded without allocating:
-// copy them to keep them. Everything else belongs to the receiver.
+// copy them to keep them. Everything else belongs to the receiver. The ids of one list share
+// their memory, so clone one that is to outlive the others.
 type Event struct {
 	Type Type
 	Time Time   // NoTime if the record gives none

@@ -1,0 +1,130 @@
+package event
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"strconv"
+)
+
+// MaxMoney is the largest cost or budget.
+const MaxMoney = 1_000_000_000_000 * Unit
+
+// ParseMoney reads a decimal such as 120.5 or 1e3 exactly. It refuses a negative amount, one
+// above MaxMoney, and one that needs more than six places.
+func ParseMoney(text string) (Money, error) { return parseMoney([]byte(text)) }
+
+func parseMoney(text []byte) (Money, error) {
+	d, ok := parseDecimal(text, 6)
+	switch {
+	case !ok:
+		return 0, fmt.Errorf("%s is not an amount; write a plain number such as 120.5", show(text))
+	case d.negative && (d.whole > 0 || d.inexact):
+		return 0, fmt.Errorf("%s is negative; give an amount of 0 or more", show(text))
+	case d.whole > int64(MaxMoney):
+		return 0, fmt.Errorf("%s is above the limit of 1e12; count in a larger unit", show(text))
+	case d.inexact:
+		return 0, fmt.Errorf("%s has more than six decimal places; round it to six", show(text))
+	}
+	return Money(d.whole), nil
+}
+
+// Float returns the amount in units.
+func (m Money) Float() float64 { return float64(m) / float64(Unit) }
+
+// String returns the amount as a decimal without trailing zeros.
+func (m Money) String() string { return string(m.appendTo(nil)) }
+
+func (m Money) appendTo(dst []byte) []byte {
+	size := uint64(m)
+	if m < 0 {
+		dst, size = append(dst, '-'), -size
+	}
+	dst = strconv.AppendUint(dst, size/uint64(Unit), 10)
+	if fraction := size % uint64(Unit); fraction != 0 {
+		point := len(dst)
+		dst = strconv.AppendUint(dst, uint64(Unit)+fraction, 10) // the leading 1 keeps the zeros
+		dst[point] = '.'
+		dst = bytes.TrimRight(dst, "0")
+	}
+	return dst
+}
+
+// MarshalJSON writes the amount as a number.
+func (m Money) MarshalJSON() ([]byte, error) { return m.appendTo(nil), nil }
+
+// UnmarshalJSON reads a number, with or without quotes. Null changes nothing.
+func (m *Money) UnmarshalJSON(data []byte) error { return unmarshal(m, data, parseMoney) }
+
+// unmarshal parses a JSON number or string into *dst, which it keeps on null or an error.
+func unmarshal[T any](dst *T, data []byte, parse func([]byte) (T, error)) error {
+	if string(data) == "null" {
+		return nil
+	}
+	if skipValue(data, 0, 0) == len(data) {
+		data = scalar(data)
+	}
+	value, err := parse(data)
+	if err == nil {
+		*dst = value
+	}
+	return err
+}
+
+// decimal is the size of a number times a power of ten, cut to an integer.
+type decimal struct {
+	whole    int64 // math.MaxInt64 if it does not fit
+	negative bool
+	inexact  bool // a digit other than 0 was cut
+}
+
+// parseDecimal reads text times 10^scale without going through floating point.
+func parseDecimal(text []byte, scale int) (d decimal, ok bool) {
+	if c := at(text, 0); c == '-' || c == '+' {
+		d.negative, text = c == '-', text[1:]
+	}
+	point, digits := -1, 0
+	for i, c := range text {
+		if isDigit(c) {
+			digits++
+			continue
+		} else if c == '.' && point < 0 {
+			point = digits
+			continue
+		} else if c|0x20 != 'e' {
+			return d, false
+		}
+		exponent, err := strconv.ParseInt(string(text[i+1:]), 10, 24)
+		if err != nil {
+			return d, false
+		}
+		scale, text = scale+int(exponent), text[:i]
+		break
+	}
+	if point < 0 {
+		point = digits
+	}
+	keep := point + scale
+	for _, c := range text {
+		switch {
+		case c == '.':
+		case keep > 0:
+			d.push(c - '0')
+			keep--
+		case c != '0':
+			d.inexact = true
+		}
+	}
+	for range min(keep, 20) {
+		d.push(0)
+	}
+	return d, digits > 0
+}
+
+func (d *decimal) push(digit byte) {
+	if d.whole >= math.MaxInt64/10 {
+		d.whole = math.MaxInt64
+	} else {
+		d.whole = d.whole*10 + int64(digit)
+	}
+}
