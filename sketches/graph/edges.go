@@ -1,0 +1,153 @@
+package graph
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// Edge describes an edge. Probabilities and weights are kept to seven significant digits.
+type Edge struct {
+	P        float64 // its probability, if Explicit
+	Explicit bool
+	Weight   float64 // otherwise, its claim under weighted cascade
+
+	Time  int64 // when it was last seen, if Timed, in the caller's unit; see Graph.Expire
+	Timed bool
+}
+
+// Plain returns an edge that follows the graph's default rule.
+func Plain() Edge { return Edge{Weight: 1} }
+
+// Fixed returns an edge with probability p. It does not reweight other edges.
+func Fixed(p float64) Edge { return Edge{P: p, Explicit: true} }
+
+// maxEdges keeps the lists, with their spare room, within 32-bit addresses.
+const maxEdges = math.MaxInt32
+
+const (
+	explicitBit = 1 << 31
+	weightOne   = 0x3f800000
+)
+
+// encodeStrength packs a probability or weight into a float32 whose sign says which it is, shifted
+// so that a plain edge is zero.
+func encodeStrength(e Edge) uint32 {
+	if e.Explicit {
+		return (math.Float32bits(float32(e.P)) | explicitBit) ^ weightOne
+	}
+	return math.Float32bits(float32(e.Weight))&^explicitBit ^ weightOne
+}
+
+func decodeStrength(code uint32) (x float64, explicit bool) {
+	return float64(math.Float32frombits((code ^ weightOne) &^ explicitBit)), code&explicitBit != 0
+}
+
+// In returns the nodes with an edge to v. The slice is read-only, and valid until the next change.
+func (g *Graph) In(v Node) []Node { return g.in.of(peer, v) }
+
+// Out returns the nodes with an edge from v, on the same terms as In.
+func (g *Graph) Out(v Node) []Node { return g.out.of(peer, v) }
+
+// slot finds an edge among the in-edges of to, by way of the shorter of its two lists.
+func (g *Graph) slot(from, to Node) (uint32, bool) {
+	if from == None || to == None {
+		return 0, false
+	}
+	in, out := g.In(to), g.Out(from)
+	if len(in) <= len(out) {
+		i := slices.Index(in, from)
+		return uint32(i), i >= 0
+	}
+	if i := slices.Index(out, to); i >= 0 {
+		return g.out.get(twin, from, uint32(i)), true
+	}
+	return 0, false
+}
+
+// Edge returns the edge between two nodes, if there is one.
+func (g *Graph) Edge(from, to Node) (e Edge, ok bool) {
+	slot, ok := g.slot(from, to)
+	if !ok {
+		return e, false
+	}
+	if x, explicit := decodeStrength(g.in.get(strength, to, slot)); explicit {
+		e = Fixed(x)
+	} else {
+		e.Weight = x
+	}
+	e.Time, e.Timed = g.time(to, slot)
+	return e, true
+}
+
+// Check returns the error that Set would. Either node may be None, for one that is yet to be added.
+func (g *Graph) Check(from, to Node, e Edge) error {
+	switch {
+	case e.Explicit && !(e.P >= 0 && e.P <= 1):
+		return fmt.Errorf("probability %g is not between 0 and 1", e.P)
+	case !e.Explicit && !(e.Weight >= 0 && e.Weight <= math.MaxFloat32):
+		return fmt.Errorf("weight %g is not between 0 and %.3g", e.Weight, math.MaxFloat32)
+	case g.edges == maxEdges:
+		return errors.New("the graph is full: it holds 2,147,483,647 edges")
+	case g.model == LT && to != None:
+		return g.checkThreshold(from, to, e)
+	}
+	return nil
+}
+
+// Set adds an edge or replaces it. An edge's time never moves back or goes away. Self-loops are ignored.
+func (g *Graph) Set(from, to Node, e Edge) error {
+	if from == to {
+		return nil
+	}
+	if err := g.Check(from, to, e); err != nil {
+		return err
+	}
+	code := encodeStrength(e)
+	slot, found := g.slot(from, to)
+	if !found {
+		g.touch(to)
+		slot = g.in.spans[to].Len
+		g.in.push(to, from, g.out.spans[from].Len)
+		g.out.push(from, to, slot)
+		g.edges++
+	}
+	if old := g.in.get(strength, to, slot); old != code {
+		g.touch(to)
+		g.account(to, old, -1)
+		g.in.set(strength, to, slot, code)
+		g.account(to, code, +1)
+	}
+	if e.Timed {
+		g.stamp(from, to, slot, e)
+	}
+	return nil
+}
+
+// SetProbability gives an existing edge a probability of its own, and keeps its time.
+func (g *Graph) SetProbability(from, to Node, p float64) error {
+	e, ok := g.Edge(from, to)
+	if !ok {
+		return errors.New("there is no such edge")
+	}
+	e.P, e.Explicit = p, true
+	return g.Set(from, to, e)
+}
+
+// Remove removes an edge, and reports whether it existed.
+func (g *Graph) Remove(from, to Node) bool {
+	slot, ok := g.slot(from, to)
+	if ok {
+		g.unlink(to, slot)
+	}
+	return ok
+}
+
+func (g *Graph) unlink(to Node, slot uint32) {
+	g.touch(to)
+	g.account(to, g.in.get(strength, to, slot), -1)
+	g.out.drop(g.in.get(peer, to, slot), g.in.get(twin, to, slot), &g.in)
+	g.in.drop(to, slot, &g.out)
+	g.edges--
+}

@@ -1,0 +1,59 @@
+package coins
+
+// Span locates a node's edges in the flat arrays.
+type Span struct{ Start, Len uint32 }
+
+// Table is what a sampler sees of a graph. It is read-only, and valid until the graph changes.
+type Table struct {
+	Defaults
+
+	Spans        []Span
+	From, Splits []uint32
+	// Odd counts a node's in-edges that have a probability or a weight of their own, and Laws
+	// holds the law of each node that has any. Both are nil while there are none.
+	Odd  []uint32
+	Laws []Law
+}
+
+// Plain reports whether the law of v follows from its degree alone.
+func (t *Table) Plain(v uint32) bool { return t.Odd == nil || t.Odd[v] == 0 }
+
+// Edges returns the in-edges of v.
+func (t *Table) Edges(v uint32) Edges {
+	s := t.Spans[v]
+	from := t.From[s.Start : s.Start+s.Len]
+	if t.Plain(v) {
+		return Edges{Law: t.law(int(s.Len)), From: from}
+	}
+	return Edges{Law: t.Laws[v], From: from, Splits: t.Splits[s.Start : s.Start+s.Len]}
+}
+
+// Defaults gives the laws of plain nodes, by degree.
+type Defaults struct {
+	P         float64 // the probability of every edge, or zero for 1/degree
+	Exclusive bool    // linear threshold
+
+	Steps []Steps
+	laws  []Law
+}
+
+// maxTabulated bounds the tables. The few nodes beyond work out their law on each visit.
+const maxTabulated = 1 << 15
+
+// Tabulate prepares the laws up to the given degree.
+func (d *Defaults) Tabulate(degree int) {
+	for len(d.laws) <= min(degree, maxTabulated) {
+		law := d.law(len(d.laws))
+		d.laws, d.Steps = append(d.laws, law), append(d.Steps, law.steps())
+	}
+}
+
+func (d *Defaults) law(degree int) Law {
+	switch {
+	case degree < len(d.laws):
+		return d.laws[degree]
+	case d.P > 0:
+		return Even(degree, d.P, d.Exclusive)
+	}
+	return Even(degree, 1/float64(degree), d.Exclusive)
+}
