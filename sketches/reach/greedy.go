@@ -1,0 +1,176 @@
+package reach
+
+import (
+	"cmp"
+	"math/rand/v2"
+	"slices"
+)
+
+const (
+	// sketchSize is k. A full sketch has a standard error of 9%.
+	sketchSize = 128
+	// slack turns a full sketch's estimate into an upper bound that fails once in a million times.
+	slack = 1.5
+	// leastEffort is the work that one choice may always spend on exact gains.
+	leastEffort = 1 << 24
+)
+
+// greedy adds, one at a time, the node that most raises the median of the pools' averages.
+// One pool makes it the averaging oracle.
+//
+// The median is not submodular, but each pool is, and the median is monotone in them. So a bound on
+// a node's gain in each pool bounds its score for good. Sketches give the first bounds, and only
+// nodes whose bounds can still win are walked.
+type greedy struct {
+	*residual
+	random     *rand.PCG
+	candidates []Node
+	seeded     []bool    // by node
+	reached    []float64 // by pool: the average reach of the seeds
+	bounds     []float64 // by candidate and pool: at least its average gain
+	effort     int       // the work that one choice may spend on exact gains
+	stale      bool      // seeds were added since the sketches were built
+	rough      bool      // some choice ran out of effort, and rests on the sketches' order
+
+	bySnapshot, byPool []float64 // scratch
+}
+
+func newGreedy(r *residual, pools int, candidates []Node, seed uint64) *greedy {
+	return &greedy{
+		residual:   r,
+		random:     rand.NewPCG(seed, uint64(len(r.snapshots))),
+		candidates: candidates,
+		seeded:     make([]bool, len(r.values)),
+		reached:    make([]float64, pools),
+		bounds:     make([]float64, len(candidates)*pools),
+		effort:     leastEffort,
+		bySnapshot: make([]float64, len(r.snapshots)),
+		byPool:     make([]float64, pools),
+	}
+}
+
+// choose extends the given seeds to count, or until no candidate adds anything.
+func (g *greedy) choose(given []Node, count int) []Node {
+	seeds := slices.Clone(given)
+	for _, v := range given {
+		g.add(v)
+	}
+	g.sketch()
+	for len(seeds) < count {
+		best, sure := g.best()
+		if !sure && g.stale {
+			g.sketch()
+			continue
+		}
+		if best.gain == 0 {
+			break
+		}
+		g.rough = g.rough || !sure
+		seeds = append(seeds, g.candidates[best.candidate])
+		g.add(g.candidates[best.candidate])
+	}
+	return seeds
+}
+
+func (g *greedy) add(v Node) {
+	g.cover(v, g.bySnapshot)
+	g.average(g.byPool)
+	for p, gain := range g.byPool {
+		g.reached[p] += gain
+	}
+	g.seeded[v], g.stale = true, true
+}
+
+// average turns bySnapshot into the average of each pool.
+func (g *greedy) average(byPool []float64) {
+	for p := range byPool {
+		from, to := pool(p, len(byPool), len(g.bySnapshot))
+		byPool[p] = mean(g.bySnapshot[from:to])
+	}
+}
+
+// sketch sets all bounds from new sketches of what is uncovered, holding one pool's at a time.
+func (g *greedy) sketch() {
+	before, pools := g.work, len(g.reached)
+	for p := range pools {
+		from, to := pool(p, pools, len(g.snapshots))
+		sketches := g.sketches(from, to, sketchSize, g.random)
+		present := make([]int32, len(g.values))
+		for _, s := range g.snapshots[from:to] {
+			for _, v := range s.nodes {
+				present[v]++
+			}
+		}
+		for c, v := range g.candidates {
+			total, exact := sketches[v].estimate(sketchSize)
+			if !exact {
+				total *= slack
+			}
+			alone := float64(to - from - int(present[v]))
+			g.bounds[c*pools+p] = (float64(total) + float64(alone*g.values[v])) / float64(to-from)
+		}
+	}
+	g.effort, g.stale = max(g.effort, g.work-before), false
+}
+
+// score ranks a candidate by the oracle's value with it, then by its gain over all pools.
+type score struct {
+	value, gain float64
+	candidate   int
+}
+
+// compare puts the better score first.
+func (a score) compare(b score) int {
+	return cmp.Or(cmp.Compare(b.value, a.value), cmp.Compare(b.gain, a.gain), cmp.Compare(a.candidate, b.candidate))
+}
+
+func (g *greedy) boundsOf(c int) []float64 {
+	return g.bounds[c*len(g.reached) : (c+1)*len(g.reached)]
+}
+
+func (g *greedy) score(c int) score {
+	s := score{candidate: c}
+	for p, bound := range g.boundsOf(c) {
+		g.byPool[p] = g.reached[p] + bound
+		s.gain += bound
+	}
+	s.value = median(g.byPool)
+	return s
+}
+
+// measure tightens a candidate's bounds to its exact gains.
+func (g *greedy) measure(c int) score {
+	g.gains(g.candidates[c], g.bySnapshot)
+	g.average(g.boundsOf(c))
+	return g.score(c)
+}
+
+// best returns the best candidate, with no gain if there is none. It is not sure if its effort ran
+// out first, as when thousands of nodes share one giant component.
+func (g *greedy) best() (best score, sure bool) {
+	var rivals []score
+	for c, v := range g.candidates {
+		if !g.seeded[v] {
+			rivals = append(rivals, g.score(c))
+		}
+	}
+	if len(rivals) == 0 {
+		return score{}, true
+	}
+	limit := g.work + g.effort
+	best = g.measure(slices.MinFunc(rivals, score.compare).candidate)
+	rivals = slices.DeleteFunc(rivals, func(s score) bool { return s.compare(best) >= 0 })
+	slices.SortFunc(rivals, score.compare)
+	for _, rival := range rivals {
+		if rival.compare(best) >= 0 {
+			break
+		}
+		if g.work > limit && best.gain > 0 {
+			return best, false
+		}
+		if s := g.measure(rival.candidate); s.compare(best) < 0 {
+			best = s
+		}
+	}
+	return best, true
+}
