@@ -1,0 +1,125 @@
+package sampled
+
+import (
+	"container/heap"
+	"math"
+	"slices"
+)
+
+// unit is the weight of a sample of the greatest value. Integer weights subtract exactly.
+const unit = 1 << 32
+
+func weight(s Sample, maxValue float64) int64 { return int64(math.Ceil(s.Value / maxValue * unit)) }
+
+// coverage tracks the samples that the seeds have met.
+type coverage struct {
+	samples  []Sample
+	maxValue float64
+	start    []int    // by node: where its samples begin in holding
+	holding  []uint32 // the samples that hold each node
+	met      []bool   // by sample
+	gains    []int64  // by node: the weight of its samples not yet met
+	covered  int64
+}
+
+func newCoverage(samples []Sample, span int, maxValue float64) *coverage {
+	c := &coverage{
+		samples: samples, maxValue: maxValue,
+		start: make([]int, span+2), met: make([]bool, len(samples)), gains: make([]int64, span),
+	}
+	for _, s := range samples {
+		w := weight(s, maxValue)
+		for _, v := range s.Nodes {
+			c.start[v+2]++
+			c.gains[v] += w
+		}
+	}
+	for i := 2; i < len(c.start); i++ {
+		c.start[i] += c.start[i-1]
+	}
+	c.holding = make([]uint32, c.start[span+1])
+	for i, s := range samples {
+		for _, v := range s.Nodes {
+			c.holding[c.start[v+1]] = uint32(i)
+			c.start[v+1]++
+		}
+	}
+	return c
+}
+
+// cover makes v a seed and returns its gain.
+func (c *coverage) cover(v Node) int64 {
+	gain := c.gains[v]
+	for _, i := range c.holding[c.start[v]:c.start[v+1]] {
+		if c.met[i] {
+			continue
+		}
+		c.met[i] = true
+		w := weight(c.samples[i], c.maxValue)
+		for _, u := range c.samples[i].Nodes {
+			c.gains[u] -= w
+		}
+	}
+	c.covered += gain
+	return gain
+}
+
+// share turns a weight into a mean over the samples, between 0 and 1.
+func (c *coverage) share(w int64) float64 { return float64(w) / unit / float64(max(1, len(c.samples))) }
+
+// ceiling bounds the share that any count candidates meet, by submodularity.
+func (c *coverage) ceiling(candidates []Node, count int) float64 {
+	gains := make([]int64, len(candidates))
+	for i, v := range candidates {
+		gains[i] = c.gains[v]
+	}
+	slices.Sort(gains)
+	share := c.share(c.covered)
+	for _, gain := range gains[max(0, len(gains)-count):] {
+		share += c.share(gain)
+	}
+	return share
+}
+
+// choose covers the given seeds and then the best candidates, and returns them all.
+func (c *coverage) choose(req Request) []Node {
+	seeds := slices.Clone(req.Given)
+	for _, v := range seeds {
+		c.cover(v)
+	}
+	q := make(queue, len(req.Candidates))
+	for i, v := range req.Candidates {
+		q[i] = entry{c.gains[v], i}
+	}
+	heap.Init(&q)
+	for len(seeds) < req.Count && len(q) > 0 && q[0].gain > 0 {
+		v := req.Candidates[q[0].candidate]
+		if q[0].gain == c.gains[v] {
+			c.cover(v)
+			seeds = append(seeds, v)
+		}
+		q[0].gain = c.gains[v]
+		heap.Fix(&q, 0)
+	}
+	return seeds
+}
+
+// queue is a heap of candidates by their last known gain.
+type queue []entry
+
+type entry struct {
+	gain      int64
+	candidate int
+}
+
+func (q queue) Len() int      { return len(q) }
+func (q queue) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
+func (q queue) Less(i, j int) bool {
+	return q[i].gain > q[j].gain || q[i].gain == q[j].gain && q[i].candidate < q[j].candidate
+}
+func (q *queue) Push(x any) { *q = append(*q, x.(entry)) }
+func (q *queue) Pop() any {
+	last := (*q)[len(*q)-1]
+	*q = (*q)[:len(*q)-1]
+	return last
+}
