@@ -1,0 +1,121 @@
+package state
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/dgraph-io/badger/v4"
+)
+
+// Batch is what one transaction stores. Any part may be empty.
+type Batch struct {
+	Journal   []byte
+	Marks     map[string][]byte // readers' positions; an empty value deletes its mark
+	Outputs   []Output          // enter the outbox; their Seq counts up without gaps
+	Delivered []uint64          // leave the outbox, and may be among Outputs
+}
+
+// Commit stores all of b or none of it, and returns once it is on disk. It keeps only the values
+// of b.Marks. After any error but ErrLowDisk, close the store.
+func (s *Store) Commit(b Batch) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if err := needRoom(s.dir, len(b.Journal)); err != nil {
+		return err
+	}
+	numbered := len(b.Journal) > 0 || len(b.Marks) > 0
+	err := s.db.Update(func(txn *badger.Txn) error {
+		if numbered {
+			journal, marks := key(journalKey, s.last+1), key(marksKey, s.last+1)
+			s.scratch = seal(s.scratch, journal, b.Journal)
+			s.written += int64(len(s.scratch))
+			if err := errors.Join(txn.Set(journal, s.scratch), txn.Set(marks, seal(nil, marks, appendMarks(nil, b.Marks)))); err != nil {
+				return err
+			}
+		}
+		return errors.Join(s.addParcel(txn, b.Outputs), s.deliver(txn, b.Delivered))
+	})
+	if err != nil {
+		return fmt.Errorf("writing to the store in %s: %w", s.dir, err)
+	}
+	if numbered {
+		s.last++
+	}
+	for name, value := range b.Marks {
+		s.setMark(name, value)
+	}
+	return nil
+}
+
+// Journal visits the entries since the checkpoint, in order. visit must not keep an entry,
+// nor call the store.
+func (s *Store) Journal(visit func(entry []byte) error) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	var entry []byte
+	for n := s.manifest.Batch + 1; n <= s.last; n++ {
+		var err error
+		if entry, err = s.get(entry, key(journalKey, n)); err != nil {
+			return s.Damaged(fmt.Sprintf("journal entry %d", n), err)
+		}
+		if err := visit(entry); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Marks returns the marks as last committed. The caller must not change their values.
+func (s *Store) Marks() map[string][]byte {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return maps.Clone(s.marks)
+}
+
+func (s *Store) setMark(name string, value []byte) {
+	if len(value) == 0 {
+		delete(s.marks, name)
+	} else {
+		s.marks[name] = value
+	}
+}
+
+// A batch's marks share one value, because a transaction holds only so many keys.
+func appendMarks(p []byte, marks map[string][]byte) []byte {
+	for _, name := range slices.Sorted(maps.Keys(marks)) {
+		p = appendBytes(appendBytes(p, name), marks[name])
+	}
+	return p
+}
+
+func (s *Store) readMarks(data []byte) error {
+	f := fields{rest: data}
+	for f.more() {
+		s.setMark(string(f.bytes()), f.bytes())
+	}
+	return f.err
+}
+
+// loadMarks brings the checkpoint's marks up to the newest batch, and so finds that batch.
+func (s *Store) loadMarks() error {
+	s.last, s.marks = s.manifest.Batch, map[string][]byte{}
+	if err := s.readMarks(s.manifest.Marks); err != nil {
+		return s.Damaged("the checkpoint's marks", err)
+	}
+	return s.scan(marksKey, s.last+1, func(n uint64, item *badger.Item) error {
+		s.last++
+		data, err := unseal(nil, item)
+		if n != s.last {
+			err = errors.New("it is missing")
+		}
+		if err == nil {
+			err = s.readMarks(data)
+		}
+		if err != nil {
+			return s.Damaged(fmt.Sprintf("batch %d", s.last), err)
+		}
+		return nil
+	})
+}

@@ -1,0 +1,142 @@
+package state
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math/bits"
+	"slices"
+	"sort"
+
+	"github.com/dgraph-io/badger/v4"
+)
+
+// Output is a decision or a refused record that waits to be published.
+type Output struct {
+	Seq          uint64 // its place in the outbox
+	ID, Campaign string // of a decision
+	Key, Value   []byte
+	Refusal      *Refusal // nil for a decision
+}
+
+// Refusal says why a record was refused, and where it came from.
+type Refusal struct {
+	Reason    string
+	Source    string // a topic or a file
+	Partition int    // negative for a file
+	Offset    int64  // or line
+}
+
+// A parcel is the outputs of one batch. They share one value, so that no number of them overflows
+// a transaction, and a bit for each records that it was delivered.
+type parcel struct {
+	first, end uint64
+	delivered  []byte
+	left       int
+}
+
+func (p *parcel) waiting(seq uint64) bool {
+	i := seq - p.first
+	return p.delivered[i/8]&(1<<(i%8)) == 0
+}
+
+func (s *Store) addParcel(txn *badger.Txn, outputs []Output) error {
+	if len(outputs) == 0 {
+		return nil
+	}
+	var data []byte
+	for _, out := range outputs {
+		data = appendBytes(appendBytes(appendBytes(appendBytes(data, out.ID), out.Campaign), out.Key), out.Value)
+		if r := out.Refusal; r == nil {
+			data = append(data, 0)
+		} else {
+			data = appendBytes(appendBytes(append(data, 1), r.Reason), r.Source)
+			data = binary.AppendUvarint(binary.AppendUvarint(data, uint64(r.Partition)), uint64(r.Offset))
+		}
+	}
+	p := newParcel(outputs[0].Seq, len(outputs))
+	s.parcels = append(s.parcels, p)
+	k := key(parcelKey, p.first)
+	value := seal(nil, k, data)
+	s.written += int64(len(value))
+	return txn.Set(k, value)
+}
+
+func newParcel(first uint64, count int) *parcel {
+	return &parcel{first: first, end: first + uint64(count), delivered: make([]byte, (count+7)/8), left: count}
+}
+
+func (s *Store) deliver(txn *badger.Txn, seqs []uint64) (err error) {
+	changed := map[*parcel]bool{}
+	for _, seq := range seqs {
+		at := sort.Search(len(s.parcels), func(i int) bool { return s.parcels[i].end > seq })
+		if at == len(s.parcels) || seq < s.parcels[at].first || !s.parcels[at].waiting(seq) {
+			continue
+		}
+		p := s.parcels[at]
+		p.delivered[(seq-p.first)/8] |= 1 << ((seq - p.first) % 8)
+		p.left--
+		changed[p] = true
+	}
+	for p := range changed {
+		if k := key(deliveredKey, p.first); p.left == 0 {
+			err = errors.Join(err, txn.Delete(k), txn.Delete(key(parcelKey, p.first)))
+		} else {
+			err = errors.Join(err, txn.Set(k, seal(nil, k, p.delivered)))
+		}
+	}
+	s.parcels = slices.DeleteFunc(s.parcels, func(p *parcel) bool { return p.left == 0 })
+	return err
+}
+
+// Outbox returns the outputs that were not delivered, in order, and the first Seq that is free.
+func (s *Store) Outbox() (outputs []Output, next uint64, err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	next = 1
+	for _, p := range s.parcels {
+		all, err := s.readParcel(p.first)
+		if err != nil {
+			return nil, 0, err
+		}
+		outputs = append(outputs, slices.DeleteFunc(all, func(out Output) bool { return !p.waiting(out.Seq) })...)
+		next = p.end
+	}
+	return outputs, next, nil
+}
+
+func (s *Store) readParcel(first uint64) (outputs []Output, err error) {
+	var f fields
+	f.rest, f.err = s.get(nil, key(parcelKey, first))
+	for seq := first; f.more(); seq++ {
+		out := Output{Seq: seq, ID: string(f.bytes()), Campaign: string(f.bytes()), Key: f.bytes(), Value: f.bytes()}
+		if f.number() == 1 {
+			out.Refusal = &Refusal{Reason: string(f.bytes()), Source: string(f.bytes()), Partition: int(f.number()), Offset: int64(f.number())}
+		}
+		outputs = append(outputs, out)
+	}
+	if f.err != nil {
+		return nil, s.Damaged(fmt.Sprintf("outbox entry %d", first), f.err)
+	}
+	return outputs, nil
+}
+
+func (s *Store) loadParcels() error {
+	return s.scan(parcelKey, 0, func(first uint64, _ *badger.Item) error {
+		outputs, err := s.readParcel(first)
+		if err != nil {
+			return err
+		}
+		p := newParcel(first, len(outputs))
+		delivered, err := s.get(nil, key(deliveredKey, first))
+		if err != nil && !errors.Is(err, badger.ErrKeyNotFound) {
+			return s.Damaged(fmt.Sprintf("outbox entry %d", first), err)
+		}
+		copy(p.delivered, delivered)
+		for _, b := range p.delivered {
+			p.left -= bits.OnesCount8(b)
+		}
+		s.parcels = append(s.parcels, p)
+		return nil
+	})
+}

@@ -1,0 +1,126 @@
+// Package state owns what sower keeps on disk, in Badger: the journal, the readers' positions,
+// the outbox and checkpoints. It does not look inside journal entries or blocks.
+//
+//	store, err := state.Open(dir, settings, minFree, log)
+//	graph, err := store.Block("graph")  // recover: the checkpoint,
+//	err = store.Journal(apply)          // then all that came after it
+//	err = store.Commit(state.Batch{...})
+//	err = store.Checkpoint(save, false)
+//
+// docs/state.md describes the format.
+package state
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"sync"
+
+	"github.com/dgraph-io/badger/v4"
+	"github.com/gofrs/flock"
+)
+
+// Store is one open store. It is safe for concurrent use, and runs one call at a time.
+type Store struct {
+	dir      string
+	settings Settings
+	minFree  int64
+	log      *slog.Logger
+	lock     *flock.Flock
+
+	mu       sync.Mutex
+	db       *badger.DB
+	manifest manifest
+	last     uint64            // the newest batch
+	marks    map[string][]byte // as of that batch
+	parcels  []*parcel         // the outbox, in order
+	written  int64             // bytes since space was last reclaimed
+	scratch  []byte
+}
+
+// Open opens the store in dir, or creates it. It refuses one that was made with other settings.
+// Room reports false while the disk has less than minFree bytes left.
+func Open(dir string, settings Settings, minFree int64, log *slog.Logger) (*Store, error) {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, fmt.Errorf("creating the store: %w", err)
+	}
+	s, err := open(dir, &settings, log)
+	if err != nil {
+		return nil, err
+	}
+	s.minFree = minFree
+	if err := s.tidy(); err != nil { // a crash may have cut it short
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+// Inspect opens an existing store, whatever its settings.
+func Inspect(dir string, log *slog.Logger) (*Store, error) {
+	return open(dir, nil, log)
+}
+
+func open(dir string, want *Settings, log *slog.Logger) (s *Store, err error) {
+	if _, err := os.Stat(restoring(dir)); err == nil {
+		return nil, fmt.Errorf(`a restore into %s did not finish; run "sower state restore" again, or delete %s to go on without it`, dir, restoring(dir))
+	}
+	if _, err := os.Stat(dir); err != nil {
+		return nil, fmt.Errorf("there is no store: %w", err)
+	}
+	lock, err := lockFolder(dir)
+	if err != nil {
+		return nil, err
+	}
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, lock.Close())
+		}
+	}()
+	s = &Store{dir: dir, log: log, lock: lock, written: reclaimAfter}
+	if s.settings, err = checkStamp(dir, want); err != nil {
+		return nil, err
+	}
+	if s.db, err = openBadger(dir, log); err != nil {
+		return nil, err
+	}
+	for _, load := range []func() error{s.loadManifest, s.loadMarks, s.loadParcels} {
+		if err := load(); err != nil {
+			return nil, errors.Join(err, s.db.Close())
+		}
+	}
+	return s, nil
+}
+
+const lockFile = "sower.lock"
+
+// lockFolder stands in for Badger's own lock, which would lapse each time that tidy reopens it.
+func lockFolder(dir string) (*flock.Flock, error) {
+	lock := flock.New(filepath.Join(dir, lockFile))
+	if held, err := lock.TryLock(); err != nil {
+		return nil, fmt.Errorf("locking the store: %w", err)
+	} else if !held {
+		return nil, fmt.Errorf("the store in %s is in use; stop the other sower, or give each its own --state", dir)
+	}
+	return lock, nil
+}
+
+// Settings returns what the store was made with.
+func (s *Store) Settings() Settings { return s.settings }
+
+// Close releases the store. All that was committed is on disk already.
+func (s *Store) Close() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return errors.Join(s.db.Close(), s.lock.Close())
+}
+
+// Damaged returns the error for a part of the store that cannot be used, with the cure.
+func (s *Store) Damaged(part string, cause error) error {
+	return damaged(s.dir, part, cause)
+}
+
+func damaged(dir, part string, cause error) error {
+	return fmt.Errorf(`the store in %s is damaged: %s: %w; move it away, then run "sower state restore" or let sower rebuild it from its input`, dir, part, cause)
+}
