@@ -70,6 +70,9 @@ func New(model Model, p float64) *Graph {
 // Model returns the diffusion model.
 func (g *Graph) Model() Model { return g.model }
 
+// Uniform returns the p that was given to New.
+func (g *Graph) Uniform() float64 { return g.laws.defaults.P }
+
 // Nodes returns the number of nodes.
 func (g *Graph) Nodes() int { return g.Span() - len(g.free) }
 

@@ -1,0 +1,163 @@
+package rr
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/sower/sower/sketches/graph"
+	"github.com/sower/sower/sketches/internal/coins"
+	"github.com/sower/sower/sketches/internal/flat"
+)
+
+// maxLimit keeps addresses, set numbers and counts within 32 bits.
+const maxLimit = 1 << 29
+
+// Collection is one family of RR sets. Its answers refer to the latest update.
+type Collection struct {
+	g       *graph.Graph
+	key     uint64 // of its random streams
+	steps   int
+	workers int
+	limit   int
+
+	contents
+
+	mu               sync.Mutex // guards contents while workers run
+	scratch          scratch
+	walked, repaired int64
+	generation       uint64    // changes when any count may have risen
+	raised           graph.Set // blocks of rankBlock nodes in which a count has risen since then
+}
+
+// contents is the part of a collection that a rebuild replaces.
+type contents struct {
+	rate    float64
+	version graph.Version
+	state   state
+
+	sets     setTable
+	inverted inverted
+	count    []int32 // for each node, the sets that hold it and no stop; root-only ones included
+}
+
+// state is a Residual in the form that walks read: disjoint sets, as long as the graph's span.
+type state struct {
+	blocked, stops graph.Set
+	hasStops       bool
+}
+
+func newState(r Residual, span int) state {
+	s := state{blocked: make(graph.Set, span/64+1), stops: make(graph.Set, span/64+1)}
+	copy(s.blocked, r.Active)
+	copy(s.stops, r.Stops)
+	for i, word := range s.stops {
+		s.blocked[i] &^= word
+		s.hasStops = s.hasStops || word != 0
+	}
+	return s
+}
+
+func newCollection(g *graph.Graph, o Options, number uint64) *Collection {
+	return &Collection{g: g, key: coins.Draw(coins.Scramble(o.Seed), number), steps: o.Steps, workers: o.Workers, limit: o.Limit}
+}
+
+// Rate returns the number of sets for each unit of value, or zero while the collection is empty.
+func (c *Collection) Rate() float64 { return c.rate }
+
+// Count returns the number of uncovered sets that hold v.
+func (c *Collection) Count(v graph.Node) int {
+	if int(v) >= len(c.count) {
+		return 0
+	}
+	return int(c.count[v])
+}
+
+// Roots returns the number of sets that are rooted at v, at a rate up to the collection's.
+func (c *Collection) Roots(v graph.Node, rate float64) int {
+	return int(c.roots(&c.state, v, c.g.Value(v), rate))
+}
+
+// roots rounds rate × value up or down, by a coin that is fixed for the node.
+func (c *Collection) roots(s *state, v graph.Node, value, rate float64) uint32 {
+	if s.blocked.Has(v) || s.stops.Has(v) {
+		return 0
+	}
+	return c.replicas(v, float64(value*rate))
+}
+
+func (c *Collection) replicas(v graph.Node, expected float64) uint32 {
+	return uint32(int64(expected + float64(coins.Uniform(coins.Draw(^c.key, uint64(v))))*0x1p-31))
+}
+
+// Ensure is Index.Ensure for this collection alone.
+func (c *Collection) Ensure(rate float64, r Residual) bool {
+	return c.ensure(c.g.Frame(), rate, r, c.workers)
+}
+
+func (c *Collection) ensure(f *graph.Frame, rate float64, r Residual, workers int) bool {
+	next := newState(r, c.g.Span())
+	if c.rate == 0 || !c.affords(c.rate) || !c.repair(f, next, workers) {
+		c.reset()
+	}
+	c.version, c.state, c.count = f.Version, next, flat.Extend(c.count, c.g.Span())
+	if rate > c.rate && (!c.affords(rate) || !c.grow(f, rate, workers)) {
+		c.reset()
+		return false
+	}
+	return true
+}
+
+// affords bounds the number of sets. Root-only ones take no room, but they do take time.
+func (c *Collection) affords(rate float64) bool {
+	return rate*c.g.TotalValue() <= 2*float64(c.limit)
+}
+
+// Headroom returns the factor by which the given rate, at most the collection's, can be expected
+// to grow within the limit.
+func (c *Collection) Headroom(rate float64) float64 {
+	entries := c.sets.entries()
+	if rate < c.rate {
+		entries = 0
+		c.eachSet(rate, func(_ uint32, s *set) { entries += s.entries() })
+	}
+	limit := float64(c.limit)
+	return min(limit/float64(entries+1), 2*limit/(rate*c.g.TotalValue()))
+}
+
+func (c *Collection) reset() {
+	c.contents = contents{}
+	c.generation++
+}
+
+// eachSet visits the stored sets of the prefix at the given rate.
+func (c *Collection) eachSet(rate float64, visit func(id uint32, s *set)) {
+	for id, s := range c.sets.all(0) {
+		if rate >= c.rate || c.inPrefix(s, rate) {
+			visit(id, s)
+		}
+	}
+}
+
+func (c *Collection) inPrefix(s *set, rate float64) bool {
+	return s.replica < c.replicas(s.root, float64(c.g.Value(s.root)*rate))
+}
+
+// Marginals returns, for each seed in turn, how many sets at the given rate it is the first to cover.
+// The seeds must be distinct. It reads every set once, and needs no inverted lists.
+func (c *Collection) Marginals(rate float64, seeds []graph.Node) []int {
+	gains, turn := make([]int, len(seeds)+1), slices.Repeat([]uint32{uint32(len(seeds))}, len(c.count))
+	for i, v := range seeds {
+		turn[v], gains[i] = uint32(i), c.Roots(v, rate)
+	}
+	c.eachSet(rate, func(_ uint32, s *set) {
+		first := turn[s.root]
+		gains[first]--
+		for _, u := range c.sets.members(s) {
+			first = min(first, turn[u])
+		}
+		if !s.stopped() {
+			gains[first]++
+		}
+	})
+	return gains[:len(seeds)]
+}

@@ -1,0 +1,132 @@
+package rr
+
+import (
+	"errors"
+	"math"
+	"runtime"
+	"sync"
+
+	"github.com/sower/sower/sketches/graph"
+)
+
+// Spec says which sets an index holds.
+type Spec struct {
+	Seed  uint64
+	Steps int // the most steps of diffusion, or zero for no limit
+}
+
+// Options configures an index.
+type Options struct {
+	Spec
+
+	Workers int // zero for one on each core
+	Limit   int // on the entries of each collection; zero for the most that can be addressed
+}
+
+// Residual is the state of a campaign. The zero value is that of a fresh one.
+type Residual struct {
+	// Active nodes have had their effect: no set is rooted at one or passes through one.
+	Active graph.Set
+	// Stops are seeds whose effect is still to come. A set that reaches one is cut short and counts
+	// as covered. A node in both sets is a stop.
+	Stops graph.Set
+}
+
+// Index is two independent collections: one to choose with, and one to judge the choice.
+type Index struct {
+	Selection, Validation *Collection
+}
+
+// New returns an empty index of g.
+func New(g *graph.Graph, o Options) *Index {
+	if o.Workers <= 0 {
+		o.Workers = runtime.GOMAXPROCS(0)
+	}
+	if o.Limit <= 0 || o.Limit > maxLimit {
+		o.Limit = maxLimit
+	}
+	return &Index{newCollection(g, o, 1), newCollection(g, o, 2)}
+}
+
+// Update brings both collections to the graph as it is, the residual and exactly the given rate.
+// If they would pass the limit, it empties them and returns false.
+func (x *Index) Update(rate float64, r Residual) bool {
+	if rate < max(x.Selection.rate, x.Validation.rate) {
+		x.Reset()
+	}
+	return x.Ensure(rate, r)
+}
+
+// Ensure is like Update, but keeps a higher rate.
+func (x *Index) Ensure(rate float64, r Residual) bool {
+	frame := x.Selection.g.Frame()
+	workers := x.Selection.workers
+	var fits [2]bool
+	both := [...]*Collection{x.Selection, x.Validation}
+	fanOut(min(workers, 2), 2, func(i int) { fits[i] = both[i].ensure(frame, rate, r, (workers+1)/2) })
+	if !fits[0] || !fits[1] {
+		x.Reset()
+	}
+	return fits[0] && fits[1]
+}
+
+// Reset releases all sets.
+func (x *Index) Reset() {
+	x.Selection.reset()
+	x.Validation.reset()
+}
+
+// Verify returns an error unless the sets, brought up to date, equal a rebuild.
+func (x *Index) Verify() error { return errors.Join(x.Selection.verify(), x.Validation.verify()) }
+
+// Stats describes an index.
+type Stats struct {
+	Sets, Entries    int   // root-only sets take no room and are left out
+	Bytes            int64 // an estimate
+	Walked, Repaired int64 // sets sampled for the first time, and again, since New
+}
+
+// Stats adds up both collections.
+func (x *Index) Stats() (s Stats) {
+	for _, c := range [...]*Collection{x.Selection, x.Validation} {
+		s.Sets += c.sets.live
+		s.Entries += c.sets.entries()
+		s.Bytes += c.sets.bytes() + c.inverted.bytes() + 4*int64(len(c.count))
+		s.Walked += c.walked
+		s.Repaired += c.repaired
+	}
+	return s
+}
+
+// RoundRate rounds a rate up to a ladder with four rungs to each doubling, so that callers which
+// want about the same rate ask for the very same.
+func RoundRate(rate float64) float64 {
+	fraction, exponent := math.Frexp(rate)
+	return math.Ldexp(math.Ceil(8*fraction)/8, exponent)
+}
+
+// fanOut runs tasks 0 to n-1 on up to the given number of goroutines, the caller's among them.
+func fanOut(workers, n int, task func(i int)) {
+	var (
+		mu   sync.Mutex
+		next int
+		wg   sync.WaitGroup
+	)
+	work := func() {
+		for {
+			mu.Lock()
+			i := next
+			next++
+			mu.Unlock()
+			if i >= n {
+				return
+			}
+			task(i)
+		}
+	}
+	for range min(workers, n) - 1 {
+		wg.Go(work)
+	}
+	work()
+	wg.Wait()
+}

@@ -1,0 +1,119 @@
+package rr
+
+import (
+	"sync/atomic"
+
+	"github.com/sower/sower/sketches/graph"
+	"github.com/sower/sower/sketches/internal/flat"
+)
+
+// scratch holds sets that are empty between uses.
+type scratch struct{ nodes, sets graph.Set }
+
+// taskEntries is the least repair work that is worth waking another worker for.
+const taskEntries = 1 << 12
+
+// repair samples again, with the same coins, the sets that the changes since the last update touch.
+// This is what makes them unbiased (Guo et al., Lemma 4.3); dropping them would not be. It fails,
+// and leaves the contents to be reset, if a rebuild is cheaper or the limit is passed.
+func (c *Collection) repair(f *graph.Frame, next state, workers int) bool {
+	c.count = flat.Extend(c.count, c.g.Span())
+	s := survey{c: c, frame: f, next: &next}
+	if !s.list() {
+		return false
+	}
+	if len(s.changed) == 0 {
+		return true
+	}
+	if !s.find() {
+		return false
+	}
+	jobs := s.jobs[:0]
+	for _, j := range s.jobs {
+		if j.replica < c.roots(&next, j.root, c.g.Value(j.root), c.rate) {
+			jobs = append(jobs, j)
+		} else {
+			c.replace(j, nil, false, s.shrinks)
+		}
+	}
+	tasks := max(1, min(4*(workers-1), s.cost/taskEntries))
+	var full atomic.Bool
+	fanOut(workers, tasks, func(task int) {
+		w := c.walker(f, &next)
+		defer w.release()
+		for rest := jobs[task*len(jobs)/tasks : (task+1)*len(jobs)/tasks]; len(rest) > 0 && !full.Load(); {
+			done := w.walk(rest)
+			rest = rest[len(done):]
+			if !c.mend(w, done, s.shrinks) {
+				full.Store(true)
+			}
+		}
+	})
+	if c.sets.waste()+2*len(c.inverted.links) > c.sets.entries()+slack && !full.Load() {
+		c.sets, c.inverted = c.sets.compact(), inverted{}
+	}
+	return !full.Load()
+}
+
+// mend stores a batch of repaired sets, and reports whether the limit still holds.
+func (c *Collection) mend(w *walker, jobs []job, shrinks bool) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for i, j := range jobs {
+		c.replace(j, w.set(i), w.stopped[i], shrinks)
+	}
+	c.repaired += int64(len(jobs))
+	return c.sets.entries() <= c.limit
+}
+
+// replace gives a set new members. The survey has already counted every set that a root owns, so
+// the root's count changes here only when a stop comes or goes.
+func (c *Collection) replace(j job, members []graph.Node, stopped, shrinks bool) {
+	if j.id == noSet {
+		if len(members) == 0 {
+			return
+		}
+		j.id = c.sets.add(j.root, j.replica)
+		c.inverted.add(j.root, j.id)
+		c.inverted.end = c.sets.end
+	}
+	s := c.sets.at(j.id)
+	var old []graph.Node
+	if s.size != 0 {
+		old = c.sets.members(s)
+	}
+	if !s.stopped() {
+		c.tally(j.root, old, -1)
+	}
+	if !stopped {
+		c.tally(j.root, members, +1)
+	}
+	if !shrinks {
+		c.enlist(j, old, members, s.stopped())
+	}
+	c.sets.fill(j.id, members, stopped)
+}
+
+// enlist adds a set to the inverted lists of its new members, and notes whose counts have risen.
+func (c *Collection) enlist(j job, old, members []graph.Node, wasStopped bool) {
+	c.scratch.nodes = flat.Extend(c.scratch.nodes, len(c.count)/64+1)
+	held := c.scratch.nodes
+	for _, u := range old {
+		held[u/64] |= 1 << (u % 64)
+	}
+	for _, u := range members {
+		if held[u/64]>>(u%64)&1 == 0 {
+			c.inverted.add(u, j.id)
+			c.raised.Add(u / rankBlock)
+		}
+	}
+	for _, u := range old {
+		held[u/64] = 0
+	}
+	if wasStopped {
+		c.raised.Add(j.root / rankBlock)
+		for _, u := range members {
+			c.raised.Add(u / rankBlock)
+		}
+	}
+}

@@ -1,0 +1,148 @@
+package rr
+
+import (
+	"iter"
+
+	"github.com/sower/sower/sketches/graph"
+	"github.com/sower/sower/sketches/internal/flat"
+)
+
+// set describes a stored RR set: one with at least one member besides its root.
+type set struct {
+	root    graph.Node
+	replica uint32
+	address uint32 // of its members: chunk number, then chunkBits of offset
+	size    uint32 // the number of members, and stoppedBit; zero for a free entry
+}
+
+const stoppedBit = 1 << 31
+
+func (s *set) len() uint32   { return s.size &^ stoppedBit }
+func (s *set) stopped() bool { return s.size&stoppedBit != 0 }
+
+// setEntries is what a set counts against the limit besides its members. An entry stands for two
+// words: a member and its place in the inverted lists.
+const setEntries = 3
+
+func (s *set) entries() int { return setEntries + int(s.len()) }
+
+const (
+	pageBits  = 17
+	chunkBits = 20
+)
+
+// setTable stores sets in pages and their members in chunks, so that growth copies nothing and the
+// garbage collector has next to no pointers to follow.
+type setTable struct {
+	pages  [][]set
+	end    uint32   // above all set numbers
+	free   []uint32 // numbers to use again
+	chunks [][]graph.Node
+
+	live        int // sets
+	words, used int // members of live sets, and all that were ever put into the chunks
+}
+
+func (t *setTable) entries() int { return setEntries*t.live + t.words }
+
+func (t *setTable) at(id uint32) *set { return &t.pages[id>>pageBits][id&(1<<pageBits-1)] }
+
+func (t *setTable) members(s *set) []graph.Node {
+	start := s.address & (1<<chunkBits - 1)
+	return t.chunks[s.address>>chunkBits][start : start+s.len()]
+}
+
+// all yields the live sets, from the given number on.
+func (t *setTable) all(from uint32) iter.Seq2[uint32, *set] {
+	return func(yield func(uint32, *set) bool) {
+		for id := from; id < t.end; id++ {
+			if s := t.at(id); s.size != 0 && !yield(id, s) {
+				return
+			}
+		}
+	}
+}
+
+// stash copies members into a chunk, and returns their address. Chunks start small, because most
+// campaigns are. More than a chunk's worth of members must be a single set.
+func (t *setTable) stash(members []graph.Node) uint32 {
+	last := len(t.chunks) - 1
+	if last < 0 || len(t.chunks[last])+len(members) > cap(t.chunks[last]) {
+		size := max(min(max(t.used/2, 1<<10), 1<<chunkBits), len(members))
+		t.chunks = append(t.chunks, flat.Make[graph.Node](size)[:0])
+		last++
+	}
+	address := uint32(last<<chunkBits | len(t.chunks[last]))
+	t.chunks[last] = append(t.chunks[last], members...)
+	t.used += len(members)
+	return address
+}
+
+// append numbers new sets, whose members are stashed, from the end of the table.
+func (t *setTable) append(sets []set) {
+	t.live += len(sets)
+	for _, s := range sets {
+		t.words += int(s.len())
+	}
+	for len(sets) > 0 {
+		page := int(t.end >> pageBits)
+		if page == len(t.pages) {
+			t.pages = append(t.pages, flat.Make[set](min(page, 1) << pageBits)[:0])
+		}
+		n := min(len(sets), 1<<pageBits-len(t.pages[page]))
+		t.pages[page] = append(t.pages[page], sets[:n]...)
+		t.end, sets = t.end+uint32(n), sets[n:]
+	}
+}
+
+// add numbers a new set without members, which the caller must fill at once.
+func (t *setTable) add(root graph.Node, replica uint32) uint32 {
+	last := len(t.free) - 1
+	if last < 0 {
+		t.append([]set{{root: root, replica: replica}})
+		return t.end - 1
+	}
+	id := t.free[last]
+	t.free, *t.at(id) = t.free[:last], set{root: root, replica: replica}
+	t.live++
+	return id
+}
+
+// fill replaces a set's members, in place if they fit. Without members the set is freed.
+func (t *setTable) fill(id uint32, members []graph.Node, stopped bool) {
+	s := t.at(id)
+	t.words += len(members) - int(s.len())
+	switch {
+	case len(members) == 0:
+		t.free = append(t.free, id)
+		t.live--
+	case len(members) <= int(s.len()):
+		copy(t.members(s), members)
+	default:
+		s.address = t.stash(members)
+	}
+	if s.size = uint32(len(members)); stopped {
+		s.size |= stoppedBit
+	}
+}
+
+// waste is the number of words that compaction would free.
+func (t *setTable) waste() int { return t.used - t.words + 5*len(t.free) }
+
+// compact returns the same sets, numbered anew, without gaps.
+func (t *setTable) compact() (packed setTable) {
+	for _, s := range t.all(0) {
+		packed.append([]set{{s.root, s.replica, packed.stash(t.members(s)), s.size}})
+	}
+	return packed
+}
+
+func (t *setTable) bytes() (total int64) {
+	for _, page := range t.pages {
+		total += 16 * int64(cap(page))
+	}
+	for _, chunk := range t.chunks {
+		total += 4 * int64(cap(chunk))
+	}
+	return total
+}

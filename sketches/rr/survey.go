@@ -1,0 +1,158 @@
+package rr
+
+import (
+	"slices"
+
+	"github.com/sower/sower/sketches/graph"
+	"github.com/sower/sower/sketches/internal/coins"
+)
+
+// survey finds the sets that differ between a collection's last update and the present.
+type survey struct {
+	c     *Collection
+	frame *graph.Frame
+	next  *state
+
+	changed []graph.Change // nodes whose live edges or value may differ, as they were
+	flipped []graph.Node   // nodes that became, or ceased to be, active or a stop
+	shrinks bool           // no set can gain a member, and no count can rise
+
+	jobs []job // sets to sample again; a stored one whose root no longer owns it is only dropped
+	cost int   // their entries
+
+	ids      []uint32
+	stored   graph.Set // replicas of one root
+	old, new []graph.Node
+}
+
+// list gathers what has happened. It fails if the graph has forgotten.
+func (s *survey) list() bool {
+	c, was := s.c, &s.c.state
+	changes, ok := s.frame.Since(c.version)
+	if !ok {
+		return false
+	}
+	noted := &c.scratch.nodes
+	note := func(change graph.Change) {
+		if !noted.Has(change.Node) {
+			noted.Add(change.Node)
+			s.changed = append(s.changed, change)
+		}
+	}
+	asItIs := func(v graph.Node) graph.Change {
+		return graph.Change{Node: v, Value: c.g.Value(v), Edges: s.frame.Edges(v)}
+	}
+	for _, change := range changes {
+		note(change)
+	}
+	// No set holds a node that was active, so look for the sets that would now reach it.
+	for v := range was.blocked.Without(s.next.blocked) {
+		note(asItIs(v))
+		for _, u := range c.g.Out(v) {
+			note(asItIs(u))
+		}
+	}
+	for v := range was.stops.Without(s.next.stops) {
+		note(asItIs(v))
+		s.flipped = append(s.flipped, v)
+	}
+	s.shrinks = len(s.changed) == 0 && !s.frame.Exclusive
+	for _, pair := range [...][2]graph.Set{{s.next.blocked, was.blocked}, {s.next.stops, was.stops}} {
+		for v := range pair[0].Without(pair[1]) {
+			if int(v) < c.g.Span() {
+				note(asItIs(v))
+				s.flipped = append(s.flipped, v)
+			}
+		}
+	}
+	s.shrinks = s.shrinks && !was.hasStops
+	for _, change := range s.changed {
+		noted.Remove(change.Node)
+	}
+	return true
+}
+
+// slack is work, in entries, that is never worth a rebuild.
+const slack = 1 << 12
+
+// find lists the jobs, and corrects the counts for roots that come and go. It fails as soon as it
+// is clear that a rebuild is cheaper.
+func (s *survey) find() bool {
+	c := s.c
+	budget := c.sets.entries()/2 + slack
+	holders := 0
+	for _, change := range s.changed {
+		holders += int(c.count[change.Node])
+	}
+	if holders > budget {
+		return false
+	}
+	c.inverted.catchUp(&c.sets, c.g.Span())
+	defer func() {
+		for _, j := range s.jobs {
+			c.scratch.sets.Remove(j.id)
+		}
+	}()
+	for _, v := range s.flipped {
+		s.ids = c.inverted.list(s.ids[:0], v)
+		for _, id := range s.ids {
+			s.take(id)
+		}
+	}
+	for i := range s.changed {
+		if s.examine(&s.changed[i]); s.cost+holders/2 > budget {
+			return false
+		}
+	}
+	return true
+}
+
+// take makes a stored set a job, once.
+func (s *survey) take(id uint32) {
+	if stored := s.c.sets.at(id); stored.size != 0 && !s.c.scratch.sets.Has(id) {
+		s.c.scratch.sets.Add(id)
+		s.jobs = append(s.jobs, job{stored.root, stored.replica, id})
+		s.cost += stored.entries()
+	}
+}
+
+// examine compares a node's old and new live edges in every set that may hold it.
+func (s *survey) examine(change *graph.Change) {
+	c, v := s.c, change.Node
+	had, wants := c.roots(&c.state, v, change.Value, c.rate), c.roots(s.next, v, c.g.Value(v), c.rate)
+	c.count[v] += int32(wants) - int32(had)
+	if s.next.blocked.Has(v) || s.next.stops.Has(v) {
+		return // it has no sets of its own, and no walk goes on from it
+	}
+	c.raised.Add(v / rankBlock)
+	now := s.frame.Edges(v)
+	clear(s.stored)
+	s.ids = c.inverted.list(s.ids[:0], v)
+	for _, id := range s.ids {
+		stored := c.sets.at(id)
+		own := stored.root == v && stored.size != 0
+		if own {
+			s.stored.Add(stored.replica)
+		}
+		if own && stored.replica >= wants || s.differs(&change.Edges, &now, v, setKey(c.key, stored.root, stored.replica)) {
+			s.take(id)
+		}
+	}
+	for replica := range wants {
+		if !s.stored.Has(replica) && (replica >= had || s.differs(&change.Edges, &now, v, setKey(c.key, v, replica))) {
+			s.jobs = append(s.jobs, job{v, replica, noSet})
+			s.cost += setEntries
+		}
+	}
+}
+
+func (s *survey) differs(before, now *coins.Edges, v graph.Node, key uint64) bool {
+	s.old = s.open(s.old[:0], before, v, key, &s.c.state)
+	s.new = s.open(s.new[:0], now, v, key, s.next)
+	return !slices.Equal(s.old, s.new)
+}
+
+// open appends the inactive nodes that v reaches over one live edge.
+func (s *survey) open(dst []graph.Node, e *coins.Edges, v graph.Node, key uint64, in *state) []graph.Node {
+	return slices.DeleteFunc(live(dst, e, key, v, in, s.frame.Exclusive), in.blocked.Has)
+}
