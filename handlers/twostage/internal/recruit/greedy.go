@@ -1,0 +1,155 @@
+package recruit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sync"
+	"sync/atomic"
+)
+
+const (
+	greedyRatio = 1 - 1/math.E
+
+	// everySplitLimit is the work, as splits times edges, up to which every split is tried.
+	everySplitLimit = 2_000_000
+	// splitGrowth is 1+ε of Appendix B.3: the ratio of one first-stage size to the one before.
+	splitGrowth = 1.25
+	// finalists is the most splits whose exact value is computed.
+	finalists = 8
+)
+
+// A split is the greedy solution for one division of the budget between the stages.
+type split struct {
+	size    int // the invitations allowed
+	invites []int
+	relaxed float64
+}
+
+// Greedy runs Algorithm 1: greedy selection for each split of the budget, in parallel. Where that
+// is too much work, it tries a logarithmic set of splits and then closes in on the best of them.
+func (p *Problem) Greedy(workers int) Plan {
+	most := min(p.budget-1, len(p.circles))
+	if most*p.edges <= everySplitLimit {
+		return p.greedy(most, 1, workers)
+	}
+	return p.greedy(most, splitGrowth, workers)
+}
+
+func (p *Problem) greedy(most int, growth float64, workers int) Plan {
+	var sizes []int
+	for size := 1; size <= most; size = max(size+1, int(float64(size)*growth)) {
+		sizes = append(sizes, size)
+	}
+	var splits []split
+	for ; len(sizes) > 0; sizes = aroundBest(splits, most) {
+		splits = append(splits, p.solveSplits(sizes, workers)...)
+		slices.SortFunc(splits, func(a, b split) int {
+			return cmp.Or(cmp.Compare(b.relaxed, a.relaxed), cmp.Compare(a.size, b.size))
+		})
+	}
+	plan := Plan{Solver: "greedy"}
+	for _, s := range splits[:min(len(splits), finalists)] {
+		plan.Ceiling = max(plan.Ceiling, s.relaxed*growth/greedyRatio)
+		if s.relaxed <= plan.Value {
+			break
+		}
+		if value := p.expected(s.invites); value > plan.Value {
+			plan.Invites, plan.Value = s.invites, value
+		}
+	}
+	return plan
+}
+
+// aroundBest returns the sizes halfway between that of splits[0] and the nearest ones tried,
+// leaving out gaps of less than a hundredth.
+func aroundBest(splits []split, most int) []int {
+	best, below, above := splits[0].size, 0, most+1
+	for _, s := range splits[1:] {
+		if s.size < best {
+			below = max(below, s.size)
+		} else {
+			above = min(above, s.size)
+		}
+	}
+	var sizes []int
+	for _, neighbour := range []int{below, above} {
+		if max(best-neighbour, neighbour-best) > max(1, best/100) {
+			sizes = append(sizes, (best+neighbour)/2)
+		}
+	}
+	return sizes
+}
+
+func (p *Problem) solveSplits(sizes []int, workers int) []split {
+	splits := make([]split, len(sizes))
+	var next atomic.Int64
+	var group sync.WaitGroup
+	for range min(max(workers, 1), len(sizes)) {
+		group.Go(func() {
+			sack, queue := p.newKnapsack(), make(offers, 0, len(p.circles))
+			for i := int(next.Add(1)) - 1; i < len(sizes); i = int(next.Add(1)) - 1 {
+				queue = queue[:0]
+				for member := range p.circles {
+					queue = append(queue, offer{member: member})
+				}
+				sack.reset(p.budget - sizes[i])
+				invites := sack.fill(queue, sizes[i])
+				splits[i] = split{sizes[i], invites, p.relaxed(invites)}
+			}
+		})
+	}
+	group.Wait()
+	return splits
+}
+
+// fill adds up to count of the members on offer, best first, while they add anything. Gains only
+// fall (Proposition 3), so an offer is priced again only when it comes to the top.
+func (k *knapsack) fill(queue offers, count int) []int {
+	for i := range queue {
+		queue[i].gain = k.gain(queue[i].member)
+	}
+	for i := len(queue)/2 - 1; i >= 0; i-- {
+		queue.sink(i)
+	}
+	var invites []int
+	for len(invites) < count && len(queue) > 0 && queue[0].gain > 0 {
+		top := &queue[0]
+		if gain := k.gain(top.member); gain < top.gain {
+			top.gain = gain
+		} else {
+			k.add(top.member)
+			invites = append(invites, top.member)
+			top.gain = 0
+		}
+		queue.sink(0)
+	}
+	return invites
+}
+
+// An offer is a member with an upper bound on its gain.
+type offer struct {
+	gain   float64
+	member int
+}
+
+func (a offer) before(b offer) bool {
+	return a.gain > b.gain || a.gain == b.gain && a.member < b.member
+}
+
+// offers is a heap with the best first. Sinking is most of the solver's time, hence no container/heap.
+type offers []offer
+
+func (h offers) sink(i int) {
+	moved := h[i]
+	for child := 2*i + 1; child < len(h); i, child = child, 2*child+1 {
+		if child+1 < len(h) && h[child+1].before(h[child]) {
+			child++
+		}
+		if !h[child].before(moved) {
+			break
+		}
+		h[i] = h[child]
+	}
+	h[i] = moved
+}
