@@ -45,7 +45,7 @@ var EngineKeys = []string{"model", "p", "seed", "workers", "memory", "edge_ttl"}
 // Checkpoint says when the state is written out and the journal trimmed.
 type Checkpoint struct {
 	Journal  Size     `key:"journal" help:"checkpoint once the journal holds this much, or twice the last checkpoint if that is more"`
-	Interval Duration `key:"interval" help:"checkpoint at least this often while the journal holds anything"`
+	Interval Duration `key:"interval" help:"checkpoint once the journal's oldest entry is this old"`
 }
 
 // Disk guards the volume that holds the state.

@@ -104,14 +104,14 @@ func (k key) Type() string {
 }
 
 // AddFlags offers keys, or whole sections such as "tls", as flags for Load to read.
-// Secrets get none, because other users can see a command line.
+// The empty name stands for all keys. Secrets get none, because other users can see a command line.
 func AddFlags(flags *pflag.FlagSet, names ...string) {
 	defaults := Default()
 	keys := defaults.keys()
 	for _, name := range names {
 		found := false
 		for _, k := range keys {
-			if !k.within(name) || k.secret() {
+			if name != "" && !k.within(name) || k.secret() {
 				continue
 			}
 			found = true

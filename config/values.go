@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/dustin/go-humanize"
+
+	"github.com/sower/sower/handlers/event"
 )
 
 // Size is a number of bytes, written as 4GB or 512MiB.
@@ -39,35 +41,19 @@ func (s Size) String() string {
 // Duration is a length of time, written as 90d, 36h or 1m30s.
 type Duration time.Duration
 
-const day = 24 * time.Hour
-
-// UnmarshalText reads a duration, which cannot be negative.
+// UnmarshalText reads a duration. Unlike an event's, it must have its unit.
 func (d *Duration) UnmarshalText(text []byte) error {
-	rest, whole := string(text), time.Duration(0)
-	if count, after, found := strings.Cut(rest, "d"); found {
-		if days, err := strconv.ParseFloat(count, 64); err == nil && days >= 0 && days < 1e5 {
-			rest, whole = "0s"+after, time.Duration(days*float64(day))
-		}
-	}
-	part, err := time.ParseDuration(rest)
-	if err != nil || part < 0 || whole+part < 0 {
+	length, err := event.ParseDuration(string(text))
+	if _, notBare := strconv.ParseFloat(string(text), 64); err != nil || notBare == nil && length != 0 {
 		return fmt.Errorf("%q is not a duration; write it like 90d, 36h or 5m", text)
 	}
-	*d = Duration(whole + part)
+	*d = Duration(length)
 	return nil
 }
 
-// String writes the duration in the largest unit that divides it.
+// String writes the duration without the units that are zero at its end.
 func (d Duration) String() string {
-	for _, unit := range []struct {
-		length time.Duration
-		name   string
-	}{{day, "d"}, {time.Hour, "h"}, {time.Minute, "m"}} {
-		if d != 0 && time.Duration(d)%unit.length == 0 {
-			return fmt.Sprintf("%d%s", time.Duration(d)/unit.length, unit.name)
-		}
-	}
-	return time.Duration(d).String()
+	return strings.NewReplacer("h0m0s", "h", "m0s", "m").Replace(event.Duration(d).String())
 }
 
 // Secret is text that no printing, logging or encoding shows.
