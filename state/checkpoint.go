@@ -38,7 +38,7 @@ func (s *Store) loadManifest() error {
 		err = json.Unmarshal(data, &s.manifest)
 	}
 	if err != nil && !errors.Is(err, badger.ErrKeyNotFound) {
-		return s.Damaged("the checkpoint's manifest", err)
+		return damaged(s.dir, "the checkpoint's manifest", err)
 	}
 	return nil
 }
@@ -74,7 +74,7 @@ func (s *Store) block(name string) ([]byte, error) {
 			err = errors.New("it is not what the checkpoint wrote")
 		}
 		if err != nil {
-			return nil, s.Damaged(fmt.Sprintf("block %q", name), err)
+			return nil, damaged(s.dir, fmt.Sprintf("block %q", name), err)
 		}
 		data = append(data, part...)
 	}

@@ -58,7 +58,7 @@ func (s *Store) Journal(visit func(entry []byte) error) error {
 	for n := s.manifest.Batch + 1; n <= s.last; n++ {
 		var err error
 		if entry, err = s.get(entry, key(journalKey, n)); err != nil {
-			return s.Damaged(fmt.Sprintf("journal entry %d", n), err)
+			return damaged(s.dir, fmt.Sprintf("journal entry %d", n), err)
 		}
 		if err := visit(entry); err != nil {
 			return err
@@ -102,7 +102,7 @@ func (s *Store) readMarks(data []byte) error {
 func (s *Store) loadMarks() error {
 	s.last, s.marks = s.manifest.Batch, map[string][]byte{}
 	if err := s.readMarks(s.manifest.Marks); err != nil {
-		return s.Damaged("the checkpoint's marks", err)
+		return damaged(s.dir, "the checkpoint's marks", err)
 	}
 	return s.scan(marksKey, s.last+1, func(n uint64, item *badger.Item) error {
 		s.last++
@@ -114,7 +114,7 @@ func (s *Store) loadMarks() error {
 			err = s.readMarks(data)
 		}
 		if err != nil {
-			return s.Damaged(fmt.Sprintf("batch %d", s.last), err)
+			return damaged(s.dir, fmt.Sprintf("batch %d", s.last), err)
 		}
 		return nil
 	})

@@ -116,7 +116,7 @@ func (s *Store) readParcel(first uint64) (outputs []Output, err error) {
 		outputs = append(outputs, out)
 	}
 	if f.err != nil {
-		return nil, s.Damaged(fmt.Sprintf("outbox entry %d", first), f.err)
+		return nil, damaged(s.dir, fmt.Sprintf("outbox entry %d", first), f.err)
 	}
 	return outputs, nil
 }
@@ -130,7 +130,7 @@ func (s *Store) loadParcels() error {
 		p := newParcel(first, len(outputs))
 		delivered, err := s.get(nil, key(deliveredKey, first))
 		if err != nil && !errors.Is(err, badger.ErrKeyNotFound) {
-			return s.Damaged(fmt.Sprintf("outbox entry %d", first), err)
+			return damaged(s.dir, fmt.Sprintf("outbox entry %d", first), err)
 		}
 		copy(p.delivered, delivered)
 		for _, b := range p.delivered {

@@ -116,11 +116,6 @@ func (s *Store) Close() error {
 	return errors.Join(s.db.Close(), s.lock.Close())
 }
 
-// Damaged returns the error for a part of the store that cannot be used, with the cure.
-func (s *Store) Damaged(part string, cause error) error {
-	return damaged(s.dir, part, cause)
-}
-
 func damaged(dir, part string, cause error) error {
 	return fmt.Errorf(`the store in %s is damaged: %s: %w; move it away, then run "sower state restore" or let sower rebuild it from its input`, dir, part, cause)
 }
