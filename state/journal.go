@@ -43,6 +43,8 @@ func (s *Store) Commit(b Batch) error {
 	if numbered {
 		s.last++
 	}
+	s.marksMu.Lock()
+	defer s.marksMu.Unlock()
 	for name, value := range b.Marks {
 		s.setMark(name, value)
 	}
@@ -69,9 +71,16 @@ func (s *Store) Journal(visit func(entry []byte) error) error {
 
 // Marks returns the marks as last committed. The caller must not change their values.
 func (s *Store) Marks() map[string][]byte {
-	s.mu.Lock()
-	defer s.mu.Unlock()
+	s.marksMu.Lock()
+	defer s.marksMu.Unlock()
 	return maps.Clone(s.marks)
+}
+
+// Mark returns one of Marks, or nil.
+func (s *Store) Mark(name string) []byte {
+	s.marksMu.Lock()
+	defer s.marksMu.Unlock()
+	return s.marks[name]
 }
 
 func (s *Store) setMark(name string, value []byte) {

@@ -22,7 +22,8 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// Store is one open store. It is safe for concurrent use, and runs one call at a time.
+// Store is one open store. It is safe for concurrent use, and runs one call at a time,
+// but for Room, Mark and Marks, which never wait for the disk.
 type Store struct {
 	dir      string
 	settings Settings
@@ -33,11 +34,13 @@ type Store struct {
 	mu       sync.Mutex
 	db       *badger.DB
 	manifest manifest
-	last     uint64            // the newest batch
-	marks    map[string][]byte // as of that batch
-	parcels  []*parcel         // the outbox, in order
-	written  int64             // bytes since space was last reclaimed
+	last     uint64    // the newest batch
+	parcels  []*parcel // the outbox, in order
+	written  int64     // bytes since space was last reclaimed
 	scratch  []byte
+
+	marksMu sync.Mutex        // a writer holds mu as well
+	marks   map[string][]byte // as of the newest batch
 }
 
 // Open opens the store in dir, or creates it. It refuses one that was made with other settings.
