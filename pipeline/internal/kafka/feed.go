@@ -1,0 +1,214 @@
+package kafka
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"time"
+)
+
+// A Source is a topic that a feed reads.
+type Source struct {
+	Topic string
+	// Echo marks a topic of output that is read back. Its records take their place in the stream
+	// by their AfterHeader, not by time. Echo topics come last in a list of sources.
+	Echo bool
+	// Lossy lets the feed pass over records that the broker has deleted.
+	Lossy bool
+}
+
+// FeedOptions say what a feed reads.
+type FeedOptions struct {
+	Sources []Source // among records of equal time, those of earlier sources come first
+	From    Cursor   // a partition that it does not name is read from offset 0
+	// AcceptLoss passes over what was lost before the feed opened. A later loss is still an error.
+	AcceptLoss bool
+}
+
+// A Feed merges all partitions of some topics into one stream, in order of record time.
+// It passes on committed records only, and fails with a [LossError] rather than skip any.
+// It is for one goroutine.
+type Feed struct {
+	client *Client
+	opts   FeedOptions
+	topics []*topic
+	lanes  []*lane // by source, then partition
+
+	now     moment
+	barrier moment
+	known   moment // the lanes are those of all partitions that existed at this moment
+	hold    bool
+	out     []Record
+
+	ctx     context.Context // of the requests
+	stop    context.CancelFunc
+	answers chan answer
+	busy    map[request]bool
+	pulse   *time.Ticker
+
+	described time.Time      // when the layout was last asked for
+	heard     time.Time      // when a fetch last succeeded
+	failing   map[int32]bool // the brokers whose latest fetch failed
+	pause     Backoff
+	resume    time.Time // no fetch starts before this
+	suspect   bool      // a fetch failed, and the layout has not been checked since
+}
+
+// topic is a feed's state for one source.
+type topic struct {
+	Source
+	rank       int
+	id         string
+	partitions int
+	missing    time.Time // since when the cluster has denied it
+}
+
+// OpenFeed starts to read topics that exist.
+func (c *Client) OpenFeed(ctx context.Context, opts FeedOptions) (*Feed, error) {
+	f := &Feed{client: c, opts: opts, answers: make(chan answer, 16), busy: make(map[request]bool), failing: make(map[int32]bool)}
+	for rank, s := range opts.Sources {
+		f.topics = append(f.topics, &topic{Source: s, rank: rank, id: opts.From[s.Topic].ID})
+	}
+	var found map[string]layout
+	err := c.Retry(ctx, "looking for topics", func() (err error) {
+		found, err = c.describe(ctx, f.names(), false)
+		return err
+	})
+	if err == nil {
+		err = f.arrange(found)
+	}
+	if err != nil {
+		return nil, err
+	}
+	f.ctx, f.stop = context.WithCancel(context.Background())
+	f.pulse = time.NewTicker(100 * time.Millisecond)
+	f.described = time.Now()
+	return f, nil
+}
+
+// Close ends the feed's requests.
+func (f *Feed) Close() {
+	f.stop()
+	f.pulse.Stop()
+}
+
+func (f *Feed) names() []string {
+	names := make([]string, len(f.topics))
+	for i, t := range f.topics {
+		names[i] = t.Topic
+	}
+	return names
+}
+
+// arrange brings the lanes in line with the cluster: new leaders and new partitions.
+func (f *Feed) arrange(found map[string]layout) error {
+	for _, t := range f.topics {
+		now, opening := found[t.Topic], t.partitions == 0
+		from := f.opts.From[t.Topic].Offsets
+		if len(now.leaders) == 0 {
+			// One broker's view may be stale, so a topic that was there must stay away for a while.
+			if t.missing.IsZero() {
+				t.missing = time.Now()
+			}
+			if opening || time.Since(t.missing) > creationTimeout {
+				return lossf("topic %s was deleted", t.Topic)
+			}
+			continue
+		}
+		t.missing = time.Time{}
+		if remade := t.id != "" && now.id != "" && t.id != now.id; remade || opening && len(from) > len(now.leaders) {
+			loss := lossf("topic %s was deleted and made again, or this is another cluster", t.Topic)
+			if !t.Lossy && (!opening || !f.opts.AcceptLoss) {
+				return loss
+			}
+			f.client.opts.Log.Warn("reading a topic from its start", "cause", loss)
+			f.lanes = slices.DeleteFunc(f.lanes, func(l *lane) bool { return l.topic == t })
+			t.partitions, from = 0, nil
+		}
+		t.id = cmp.Or(now.id, t.id)
+		for ; t.partitions < len(now.leaders); t.partitions++ {
+			l := &lane{topic: t, partition: t.partitions}
+			if opening && l.partition < len(from) {
+				l.next = from[l.partition]
+			}
+			f.lanes = append(f.lanes, l)
+		}
+	}
+	slices.SortFunc(f.lanes, func(a, b *lane) int { return cmp.Or(a.rank-b.rank, a.partition-b.partition) })
+	for _, l := range f.lanes {
+		if leaders := found[l.Topic].leaders; l.partition < len(leaders) {
+			l.leader = leaders[l.partition]
+		}
+	}
+	maps.DeleteFunc(f.failing, func(broker int32, _ bool) bool {
+		return !slices.ContainsFunc(f.lanes, func(l *lane) bool { return l.leader == broker })
+	})
+	return nil
+}
+
+// Next returns the next records, about a megabyte at most, which are valid until the next call.
+// It returns none at least ten times a second, so that the caller can see to other things.
+func (f *Feed) Next(ctx context.Context) ([]Record, error) {
+	clear(f.out)
+	for idle := false; ; {
+		for len(f.answers) > 0 {
+			if err := f.absorb(ctx, <-f.answers); err != nil {
+				return nil, err
+			}
+		}
+		f.out = f.merge(f.out[:0])
+		f.schedule()
+		if len(f.out) > 0 || idle {
+			return f.out, nil
+		}
+		select {
+		case a := <-f.answers:
+			if err := f.absorb(ctx, a); err != nil {
+				return nil, err
+			}
+		case <-f.pulse.C:
+			idle = true
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+}
+
+// Barrier keeps back all input until everything that was written before the call is known.
+func (f *Feed) Barrier() { f.barrier = f.tick() }
+
+// Hold, while on, passes on echoes only, and the input that they wait for.
+func (f *Feed) Hold(on bool) { f.hold = on }
+
+// Cursor returns the place after the records that Next has returned.
+func (f *Feed) Cursor() Cursor {
+	c := make(Cursor, len(f.topics))
+	for _, l := range f.lanes {
+		c[l.Topic] = Position{ID: l.id, Offsets: append(c[l.Topic].Offsets, l.position())}
+	}
+	return c
+}
+
+// Lag returns, by topic, the number of offsets that are known and not yet passed on.
+func (f *Feed) Lag() map[string]int64 {
+	lag := make(map[string]int64, len(f.topics))
+	for _, l := range f.lanes {
+		lag[l.Topic] += max(l.end-l.position(), 0)
+	}
+	return lag
+}
+
+// CaughtUp reports whether every partition was at its end when last heard, a moment ago.
+func (f *Feed) CaughtUp() bool {
+	behind := func(l *lane) bool { return !l.begun || l.position() < l.end }
+	return f.Connected() && time.Since(f.heard) < 4*pollWait && !slices.ContainsFunc(f.lanes, behind)
+}
+
+// Connected reports whether the latest fetches succeeded.
+func (f *Feed) Connected() bool { return !f.heard.IsZero() && f.pause.since.IsZero() }
+
+func (f *Feed) tick() moment {
+	f.now++
+	return f.now
+}

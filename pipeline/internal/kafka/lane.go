@@ -1,0 +1,104 @@
+package kafka
+
+import (
+	"cmp"
+	"slices"
+)
+
+// laneBytes is how much of a partition is fetched ahead.
+const laneBytes = 2 << 20
+
+// A moment is a count of a feed's requests and answers. It orders them without a clock.
+type moment uint64
+
+// lane is a feed's state for one partition.
+type lane struct {
+	*topic
+	partition int
+	leader    int32
+
+	queue []arrival // fetched and not yet passed on
+	bytes int       // in the queue
+	next  int64     // the offset to fetch
+	begun bool      // a fetch has succeeded
+
+	stable, end int64 // as in chunk, when last heard
+
+	// Everything written before the moment clear has been fetched.
+	// The same will hold for goal.asked once next reaches goal.end.
+	clear moment
+	goal  struct {
+		asked moment
+		end   int64
+	}
+
+	after [][]int64 // in an echo lane: the parsed AfterHeader of the head, or nil
+}
+
+// arrival is the records of one answer.
+type arrival struct {
+	records []Record
+	seen    moment
+}
+
+func (l *lane) empty() bool   { return len(l.queue) == 0 }
+func (l *lane) head() *Record { return &l.queue[0].records[0] }
+
+// position is the offset below which everything has been passed on.
+func (l *lane) position() int64 {
+	if l.empty() {
+		return l.next
+	}
+	return l.head().Offset
+}
+
+func (l *lane) pop() Record {
+	first := &l.queue[0]
+	r := first.records[0]
+	if first.records = first.records[1:]; len(first.records) == 0 {
+		l.queue = slices.Delete(l.queue, 0, 1)
+	}
+	l.bytes -= r.Size()
+	l.after = nil
+	return r
+}
+
+// add takes in a chunk that was asked for at one moment and seen at another.
+func (l *lane) add(c chunk, asked, seen moment) {
+	// A long poll and a probe may both have fetched these.
+	start, _ := slices.BinarySearchFunc(c.records, l.next, func(r Record, offset int64) int { return cmp.Compare(r.Offset, offset) })
+	if fresh := c.records[start:]; len(fresh) > 0 {
+		l.queue = append(l.queue, arrival{fresh, seen})
+		for i := range fresh {
+			l.bytes += fresh[i].Size()
+		}
+	}
+	l.begun = true
+	l.next = max(l.next, c.next)
+	l.stable, l.end = max(l.stable, c.stable), max(l.end, c.end)
+
+	// A high-water mark vouches only for the time before its request was sent, however late the
+	// answer comes. Keeping to the oldest unmet one lets a busy partition become clear.
+	if l.goal.asked > 0 && l.next >= l.goal.end {
+		l.clear, l.goal.asked = max(l.clear, l.goal.asked), 0
+	}
+	switch {
+	case l.next >= c.end:
+		l.clear = max(l.clear, asked)
+	case l.goal.asked == 0:
+		l.goal.asked, l.goal.end = asked, c.end
+	}
+}
+
+// wantsProbe reports whether a fetch that does not wait would help: there are records to get,
+// or the lane must be shown to hold nothing from before the moment need.
+func (l *lane) wantsProbe(need moment) bool {
+	if l.next < l.stable {
+		return true
+	}
+	behindTransaction := l.goal.asked > 0
+	return l.empty() && l.clear <= need && !behindTransaction
+}
+
+// before reports whether the head of l comes before that of a lane later in the feed's list.
+func (l *lane) before(later *lane) bool { return l.head().Time <= later.head().Time }

@@ -1,0 +1,173 @@
+package kafka
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	kafkago "github.com/segmentio/kafka-go"
+)
+
+const (
+	pollWait         = 250 * time.Millisecond
+	describeInterval = time.Second
+)
+
+// request names what a feed may have in flight once.
+type request struct {
+	kind   requestKind
+	broker int32
+}
+
+type requestKind int
+
+const (
+	probe    requestKind = iota // a fetch that is answered at once
+	poll                        // a fetch that waits for records
+	describe                    // a look at the topics' layout
+)
+
+type answer struct {
+	request
+	asked   moment
+	ids     []string // of the topics, when asked
+	chunks  []chunk
+	layouts map[string]layout
+	err     error
+}
+
+// schedule starts the requests that are useful and not yet under way.
+func (f *Feed) schedule() {
+	if time.Now().Before(f.resume) {
+		return
+	}
+	var need moment
+	for _, l := range f.lanes {
+		if !l.empty() {
+			need = max(need, l.queue[len(l.queue)-1].seen, f.barrier)
+		}
+	}
+	stale := f.suspect || f.known < need || time.Since(f.described) > describeInterval
+	if look := (request{kind: describe}); stale && !f.busy[look] {
+		names := f.names()
+		f.described = time.Now()
+		f.start(look, func(a *answer) { a.layouts, a.err = f.client.describe(f.ctx, names, false) })
+	}
+	if f.suspect {
+		return
+	}
+	places, urgent := make(map[int32][]place), make(map[int32]bool)
+	for _, l := range f.lanes {
+		if l.bytes < laneBytes {
+			places[l.leader] = append(places[l.leader], place{l.Topic, l.partition, l.next})
+			urgent[l.leader] = urgent[l.leader] || l.wantsProbe(need)
+		}
+	}
+	for broker, places := range places {
+		r, wait := request{probe, broker}, time.Duration(0)
+		if !urgent[broker] && !f.busy[r] {
+			r, wait = request{poll, broker}, pollWait
+		}
+		if !f.busy[r] {
+			f.start(r, func(a *answer) { a.chunks, a.err = f.client.fetch(f.ctx, places, wait) })
+		}
+	}
+}
+
+func (f *Feed) start(r request, do func(*answer)) {
+	f.busy[r] = true
+	a := answer{request: r, asked: f.tick()}
+	for _, t := range f.topics {
+		a.ids = append(a.ids, t.id)
+	}
+	go func() {
+		do(&a)
+		select {
+		case f.answers <- a:
+		case <-f.ctx.Done():
+		}
+	}()
+}
+
+// absorb takes in an answer. It returns only the faults that waiting will not cure.
+func (f *Feed) absorb(ctx context.Context, a answer) error {
+	delete(f.busy, a.request)
+	if a.kind == describe && a.err == nil {
+		if f.suspect = false; len(a.layouts) == len(f.topics) {
+			f.known = a.asked
+		} else {
+			f.resume = time.Now().Add(f.pause.next())
+		}
+		return f.arrange(a.layouts)
+	}
+	fault, seen := a.err, f.tick()
+	for _, c := range a.chunks {
+		i := slices.IndexFunc(f.lanes, func(l *lane) bool { return l.partition == c.partition && l.Topic == c.topic })
+		if i < 0 || f.lanes[i].id != a.ids[f.lanes[i].rank] {
+			continue // asked of a topic that has since been made again
+		}
+		switch l := f.lanes[i]; {
+		case c.err == nil:
+			l.add(c, a.asked, seen)
+		case errors.Is(c.err, kafkago.OffsetOutOfRange) && c.offset == l.next:
+			var loss *LossError
+			if err := f.relocate(ctx, l); errors.As(err, &loss) {
+				return loss
+			} else if err != nil {
+				fault = err
+			}
+		case c.offset == l.next:
+			fault = fmt.Errorf("%s partition %d offset %d: %w", c.topic, c.partition, c.offset, c.err)
+		}
+	}
+	if fault == nil {
+		f.heard = time.Now()
+		if delete(f.failing, a.broker); len(f.failing) == 0 {
+			f.pause = Backoff{}
+		}
+		return nil
+	}
+	if lasting(fault) || f.client.exhausted(&f.pause) {
+		return f.client.explain("reading", fault)
+	}
+	f.client.Warn("reading", fault)
+	f.client.reroute()
+	if a.kind != describe {
+		f.failing[a.broker] = true
+	}
+	f.suspect, f.resume = true, time.Now().Add(f.pause.next())
+	return nil
+}
+
+// relocate deals with a partition that does not hold the lane's next offset.
+func (f *Feed) relocate(ctx context.Context, l *lane) error {
+	first, err := f.client.offset(ctx, l.Topic, l.partition, Earliest)
+	if err != nil {
+		return err
+	}
+	end, err := f.client.offset(ctx, l.Topic, l.partition, Latest)
+	if err != nil {
+		return err
+	}
+	var loss *LossError
+	switch {
+	case l.next < first:
+		loss = lossf("topic %s partition %d: offsets %d to %d were deleted before they were read, probably by retention",
+			l.Topic, l.partition, l.next, first-1)
+	case l.next > end:
+		loss = lossf("topic %s partition %d ends at offset %d, but %d were read: it was deleted and made again, or truncated",
+			l.Topic, l.partition, end, l.next)
+	default:
+		return kafkago.OffsetOutOfRange // it has caught up since
+	}
+	if !l.Lossy && (l.begun || !f.opts.AcceptLoss) {
+		return loss
+	}
+	if !l.Lossy || l.begun {
+		f.client.opts.Log.Warn("passing over lost records", "cause", loss)
+	}
+	l.next, l.stable, l.end, l.goal.asked = first, 0, 0, 0
+	return nil
+}

@@ -1,0 +1,87 @@
+package kafka
+
+import (
+	"context"
+	"io"
+	"log"
+	"testing"
+
+	"github.com/ThreeDotsLabs/watermill/message"
+	"github.com/ThreeDotsLabs/watermill/pubsub/tests"
+	"github.com/stretchr/testify/require"
+	"github.com/twmb/franz-go/pkg/kerr"
+	"github.com/twmb/franz-go/pkg/kfake"
+	"github.com/twmb/franz-go/pkg/kmsg"
+)
+
+// Every subscriber reads all of a topic, so the suite's consumer groups do not apply.
+// Its reconnection test needs a broker in another process; TestFeedOutlastsFaults stands in.
+func TestWatermillSuite(t *testing.T) {
+	log.SetOutput(io.Discard)
+	r := newRig(t)
+	tests.TestPubSub(t, tests.Features{
+		Persistent:                          true,
+		GuaranteedOrder:                     true,
+		GuaranteedOrderWithSingleSubscriber: true,
+		NewSubscriberReceivesOldMessages:    true,
+		ForceShort:                          true,
+	}, func(*testing.T) (message.Publisher, message.Subscriber) {
+		return NewPublisher(r.Client), NewSubscriber(func(ctx context.Context, topic string) (Stream, error) {
+			if _, err := r.Ensure(r.ctx, Topic{Name: topic, Partitions: 3}); err != nil {
+				return nil, err
+			}
+			return r.Records(ctx, topic, Span{})
+		})
+	}, nil)
+}
+
+func TestProduceStopsAtTheFirstFailedBatch(t *testing.T) {
+	r := newRig(t, kfake.SeedTopics(1, "a"))
+	records := make([]Record, 3)
+	for i := range records {
+		records[i].Value = make([]byte, BatchBytes/2+1) // a batch each
+	}
+	requests := 0
+	r.cluster.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.Produce}, Err: kerr.NotEnoughReplicas, When: func(req kmsg.Request) bool {
+		requests++
+		return requests > 1 && req.(*kmsg.ProduceRequest).Acks == -1
+	}})
+	left, err := r.Produce(r.ctx, "a", records)
+	require.Error(t, err)
+	ends, err := r.Offsets(r.ctx, "a", Latest)
+	require.NoError(t, err)
+	require.NotEmpty(t, left)
+	require.Equal(t, []int64{int64(len(records) - len(left))}, ends)
+}
+
+func TestProduceFitsASmallLimit(t *testing.T) {
+	r := newRig(t)
+	require.NoError(t, r.cluster.CreateTopic("a", 1, map[string]string{"max.message.bytes": "1000"}))
+	var records []Record
+	for _, size := range []int{400, 400, 400, 400, 2000, 1} {
+		records = append(records, Record{Value: make([]byte, size)})
+	}
+	left, err := r.Produce(r.ctx, "a", records)
+	require.True(t, Refused(err), err)
+	require.Equal(t, records[4:], left)
+}
+
+// The numbers are the Murmur2 hashes that Java gives these keys.
+func TestPartitionerMatchesJava(t *testing.T) {
+	p := NewPartitioner(1000)
+	require.Equal(t, (-973932308&0x7fffffff)%1000, p.Of([]byte("21")))
+	require.Equal(t, (-790332482&0x7fffffff)%1000, p.Of([]byte("foobar")))
+	require.Zero(t, p.Of(nil))
+}
+
+func TestEnsureFallsBackOnAutomaticCreation(t *testing.T) {
+	r := newRig(t, kfake.AllowAutoTopicCreation(), kfake.DefaultNumPartitions(7))
+	counts, err := r.Ensure(r.ctx, Topic{Name: "a", Partitions: 2})
+	require.NoError(t, err)
+	require.Equal(t, map[string]int{"a": 2}, counts)
+
+	r.cluster.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.CreateTopics}, Err: kerr.PolicyViolation, Count: -1})
+	counts, err = r.Ensure(r.ctx, Topic{Name: "a", Partitions: 5}, Topic{Name: "b", Partitions: 5})
+	require.NoError(t, err)
+	require.Equal(t, map[string]int{"a": 2, "b": 7}, counts)
+}
