@@ -1,0 +1,147 @@
+package table
+
+import (
+	"bytes"
+	"slices"
+)
+
+const (
+	// MaxTitles is the most rows that are skipped above a header.
+	MaxTitles = 12
+
+	layoutLines = 200 // lines that the separator is judged on
+)
+
+// HasHeader reports whether a line, cut at some separator, satisfies isHeader.
+func HasHeader(line []byte, isHeader func([]string) bool) bool {
+	return slices.ContainsFunc(separators, func(sep byte) bool { return isHeader(cut(line, sep)) })
+}
+
+// findLayout sets the separator and header, and takes all above the data out of t.ahead.
+func (t *Table) findLayout(isHeader func([]string) bool) {
+	var rows []int // the lines that are surely neither blank nor comments
+	top := true
+	for i, line := range t.ahead {
+		if top = top && (marked(line.Text) || len(line.Text) == 0); top && len(line.Text) > 0 {
+			t.Comments = append(t.Comments, string(line.Text))
+		}
+		if len(bytes.Trim(line.Text, " \t,;")) > 0 && !plainComment(line.Text) && len(rows) < layoutLines {
+			rows = append(rows, i)
+		}
+	}
+	lines := make([][]byte, len(rows))
+	for i, at := range rows {
+		lines[i] = t.ahead[at].Text
+	}
+	for i := range min(len(rows), MaxTitles+1) {
+		for _, sep := range separators {
+			if header := cut(bytes.TrimLeft(lines[i], "#%"), sep); isHeader(header) && heads(header, lines[i+1:], sep) {
+				t.splitter.sep, t.Header, t.Width, t.Titles = sep, header, len(header), i
+				t.HeaderLine, t.ahead = t.ahead[rows[i]].Line, t.ahead[rows[i]+1:]
+				return
+			}
+		}
+	}
+	t.splitter.sep = bestSeparator(lines)
+	t.Width, _ = usualWidth(lines, t.splitter.sep)
+}
+
+// heads reports whether a header suits the lines below it, which a title that happens to hold
+// the right words does not.
+func heads(header []string, below [][]byte, sep byte) bool {
+	width, _ := usualWidth(below, sep)
+	switch {
+	case len(below) == 0:
+		return true
+	case sep == spaces:
+		return len(header) > 1 && width >= len(header)-1 && width > 1
+	case len(header) == 1:
+		other, _ := usualWidth(below, bestSeparator(below))
+		return sep == '\t' && (other == 1 || bestSeparator(below) == spaces)
+	}
+	return true
+}
+
+// bestSeparator returns the one that cuts the most lines into the same number of cells.
+func bestSeparator(lines [][]byte) byte {
+	best, bestWidth, most := byte('\t'), 1, 0
+	for _, sep := range separators {
+		width, count := usualWidth(lines, sep)
+		if width < 2 {
+			continue
+		}
+		// Names with spaces can look like columns, so spaces must win clearly or on their cells.
+		if sep != spaces && count > most || sep == spaces && (count > most*3/2 || width > bestWidth && spacedValues(lines, best)) {
+			best, bestWidth, most = sep, width, count
+		}
+	}
+	return best
+}
+
+// spacedValues reports whether lines are cut by spaces although they hold a rival separator:
+// numbers parted by both tabs and spaces, decimal commas, or NetworkX attributes.
+func spacedValues(lines [][]byte, rival byte) bool {
+	for _, line := range lines[len(lines)/2:] { // titles are at the top
+		for column, cell := range cut(line, spaces) {
+			switch {
+			case cell == "":
+			case column >= 2 && (cell[0] == '{' || Numeric([]byte(cell))):
+			case column < 2 && rival == '\t' && Numeric([]byte(cell)):
+			case column < 2 && rival != '\t' && !bytes.Contains([]byte(cell), []byte{rival}):
+			default:
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// usualWidth returns the most frequent number of cells, and how many lines have it.
+func usualWidth(lines [][]byte, sep byte) (width, count int) {
+	s, counts := splitter{sep: sep}, map[int]int{}
+	for _, line := range lines {
+		if s.split(line) {
+			n := len(s.cells)
+			if counts[n]++; counts[n] > count || counts[n] == count && n > width {
+				width, count = n, counts[n]
+			}
+		}
+	}
+	return width, count
+}
+
+// commonWidth returns the greatest width that a tenth of the rows reach.
+func commonWidth(rows []Row) int {
+	widths := make([]int, len(rows))
+	for i, row := range rows {
+		widths[i] = len(row.Cells)
+	}
+	if len(widths) == 0 {
+		return 0
+	}
+	slices.Sort(widths)
+	return widths[len(widths)-1-len(widths)/10]
+}
+
+// CommentHeader returns the last comment above the data, cut into cells.
+func (t *Table) CommentHeader() []string {
+	if len(t.Comments) == 0 {
+		return nil
+	}
+	return cut(bytes.TrimLeft([]byte(t.Comments[len(t.Comments)-1]), "#% "), t.splitter.sep)
+}
+
+func cut(line []byte, sep byte) []string {
+	if s := (splitter{sep: sep}); s.split(line) {
+		return names(s.cells)
+	}
+	return nil
+}
+
+func names(cells [][]byte) []string {
+	texts := make([]string, len(cells))
+	for i, cell := range cells {
+		texts[i] = string(cell)
+	}
+	return texts
+}
