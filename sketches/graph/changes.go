@@ -69,6 +69,7 @@ func (c *Change) words() int { return 24 + len(c.Edges.From) + len(c.Edges.Split
 // touch must precede every change to the value or in-edges of v.
 func (g *Graph) touch(v Node) {
 	g.revision++
+	g.watch.note(v)
 	if l := &g.log; l.open && !l.touched.Has(v) {
 		table := g.table()
 		change := Change{Node: v, Value: g.Value(v), Edges: table.Edges(v).Clone()}

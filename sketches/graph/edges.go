@@ -147,6 +147,7 @@ func (g *Graph) Remove(from, to Node) bool {
 func (g *Graph) unlink(to Node, slot uint32) {
 	g.touch(to)
 	g.account(to, g.in.get(strength, to, slot), -1)
+	g.account(to, g.in.get(learned, to, slot), -1)
 	g.out.drop(g.in.get(peer, to, slot), g.in.get(twin, to, slot), &g.in)
 	g.in.drop(to, slot, &g.out)
 	g.edges--

@@ -55,6 +55,7 @@ type Graph struct {
 	laws    laws
 	expiry  expiry
 	log     changeLog
+	watch   watch
 
 	revision, census uint64
 }

@@ -18,7 +18,8 @@ const (
 	strength               // see encodeStrength
 	timeLow                // see encodeTime
 	timeHigh
-	split // derived; see coins.Uneven
+	learned // an explicit strength that stands in for the edge's own, or zero; see Revise
+	split   // derived; see coins.Uneven
 	columns
 )
 

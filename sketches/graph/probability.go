@@ -106,7 +106,7 @@ func (g *Graph) Probability(from, to Node) float64 {
 
 // InProbability returns the probability of the edge from In(v)[slot].
 func (g *Graph) InProbability(v Node, slot int) float64 {
-	return g.probability(g.in.get(strength, v, uint32(slot)), g.totalWeight(v))
+	return g.probability(g.inForce(v, uint32(slot)), g.totalWeight(v))
 }
 
 // OutProbability returns the probability of the edge to Out(u)[slot].
@@ -148,8 +148,8 @@ func (g *Graph) legislate(v Node) {
 		return
 	}
 	l.weight[v], l.ps = g.totalWeight(v), l.ps[:0]
-	for _, code := range g.in.of(strength, v) {
-		l.ps = append(l.ps, g.probability(code, l.weight[v]))
+	for slot := range g.in.spans[v].Len {
+		l.ps = append(l.ps, g.probability(g.inForce(v, slot), l.weight[v]))
 	}
 	l.law[v] = coins.Uneven(l.ps, g.in.of(split, v), l.defaults.Exclusive)
 }
