@@ -125,16 +125,6 @@ func (g *Graph) Set(from, to Node, e Edge) error {
 	return nil
 }
 
-// SetProbability gives an existing edge a probability of its own, and keeps its time.
-func (g *Graph) SetProbability(from, to Node, p float64) error {
-	e, ok := g.Edge(from, to)
-	if !ok {
-		return errors.New("there is no such edge")
-	}
-	e.P, e.Explicit = p, true
-	return g.Set(from, to, e)
-}
-
 // Remove removes an edge, and reports whether it existed.
 func (g *Graph) Remove(from, to Node) bool {
 	slot, ok := g.slot(from, to)

@@ -70,6 +70,11 @@ func (x *Index) Ensure(rate float64, r Residual) bool {
 	return fits[0] && fits[1]
 }
 
+// Headroom is the lesser of both collections'.
+func (x *Index) Headroom(rate float64) float64 {
+	return min(x.Selection.Headroom(rate), x.Validation.Headroom(rate))
+}
+
 // Reset releases all sets.
 func (x *Index) Reset() {
 	x.Selection.reset()

@@ -1,0 +1,163 @@
+package adaptive
+
+import (
+	"math"
+
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/handlers/internal/planning"
+	"github.com/sower/sower/sketches/graph"
+	"github.com/sower/sower/sketches/rr"
+)
+
+// merit is what a round looks for.
+type merit int
+
+const (
+	byRatio merit = iota + 1 // gain for its cost
+	byReach
+)
+
+// contest is CASE (Algorithm 3) on two collections that are kept from round to round (Section 4.3):
+// the best node of one must hold its own in the other, or both grow.
+type contest struct {
+	weights               []float32
+	selection, validation *rr.Ranking
+
+	// The rankings hold for this merit, graph and budget, and for any smaller budget.
+	merit    merit
+	revision uint64
+	left     event.Money
+}
+
+// choice is the outcome of a round.
+type choice struct {
+	node  graph.Node
+	gain  rr.Estimate
+	ratio float64 // the share of the best merit that it is certified to have
+	limit string  // why that is less than was asked
+}
+
+const (
+	// growth is the factor by which the collections grow when the test fails. The paper doubles, and
+	// so overshoots by more.
+	growth = 1.5
+	// cheapSets and cheapEntries are a sample that takes about a millisecond. No seed is chosen on less,
+	// even if the test would pass, so on a small graph the choice is close to exact.
+	cheapSets, cheapEntries = 1 << 16, 1 << 17
+	// negligible is the share of its reach that a campaign may give up at its end. Once the rest of the
+	// budget cannot bring more than that, the sets in hand will do: what a remainder can buy reaches so
+	// little that certifying it would take most of the campaign's time.
+	negligible = 0.01
+)
+
+// run chooses a node by its merit. Given one, it only estimates its gain.
+func (k *contest) run(p *planner, t *turn, by merit, given graph.Node) choice {
+	c, g, index := p.c, p.c.Graph(), p.c.Index(p.steps)
+	k.rank(p, index, by, t.left)
+	allowed := func(v graph.Node) bool {
+		return (v == given || given == graph.None) && c.Cost(v) <= t.left && c.Eligible(v)
+	}
+	if given != graph.None {
+		defer func() { k.merit = 0 }() // the rankings have forgotten all other nodes
+	}
+	test := newTest(g, p.Alpha)
+	if by == byReach {
+		test = newTest(g, p.Beta)
+	}
+	want := t.Rate
+	if want == 0 {
+		want = rr.FirstRate(g)
+	}
+	for {
+		t.Rate = rr.Settle(index.Update, want, t.residual)
+		best, upper, factor := choice{node: graph.None}, 0.0, float64(maxGrowth)
+		if best.node, _ = k.selection.Best(allowed); best.node != graph.None {
+			count := float64(index.Validation.Count(best.node))
+			_, upper = k.validation.Best(allowed)
+			best.gain = index.Validation.Estimate(t.Rate, count, best.node)
+			if upper > 0 {
+				best.ratio = min(1, test.lower(count, t.Rate, best.node, t.open == 0)*float64(k.weights[best.node])/upper)
+			}
+			factor = test.growth(count, best.ratio)
+			if by == byRatio && count > 0 && upper/t.Rate*t.left.Float() <= negligible*float64(c.Activated())*test.meanValue {
+				factor = 1
+			}
+		}
+		if factor > 1 && t.Rate >= test.maxRate {
+			if factor = 1; best.node != graph.None && (t.open > 0 || g.Value(best.node) < test.meanValue) {
+				best.limit = "the eligible nodes reach too little for the sample to certify more"
+			}
+		}
+		cheap := min(cheapSets/(t.Rate*g.TotalValue()), cheapEntries/float64(index.Stats().Entries+1), maxGrowth)
+		if max(factor, cheap) <= 1 || g.TotalValue() == 0 {
+			return best
+		}
+		next := rr.Raise(t.Rate, max(factor, cheap), index.Headroom(t.Rate))
+		if t.Rate < want || next == t.Rate {
+			if factor > 1 {
+				best.limit = planning.MemoryLimit
+			}
+			return best
+		}
+		want = next
+	}
+}
+
+const maxGrowth = 16
+
+// rank makes the rankings fit the round.
+func (k *contest) rank(p *planner, index *rr.Index, by merit, left event.Money) {
+	g := p.c.Graph()
+	stale := k.merit != by || k.revision != g.Revision()
+	if stale {
+		k.weights = append(k.weights[:0], make([]float32, g.Span())...)
+		for v := range k.weights {
+			if k.weights[v] = 1; by == byRatio {
+				k.weights[v] = float32(event.Unit) / float32(max(p.c.Cost(graph.Node(v)), 1)) // a free node costs the least there is
+			}
+		}
+	}
+	if stale || left > k.left {
+		k.selection, k.validation = index.Selection.Rank(k.weights), index.Validation.Rank(k.weights)
+	}
+	k.merit, k.revision, k.left = by, g.Revision(), left
+}
+
+// test is CASE's stopping rule.
+type test struct {
+	g         *graph.Graph
+	alpha     float64
+	a         float64 // ln(1/δ)
+	delta     float64
+	meanValue float64
+	maxRate   float64 // r_max / n: from here on, every node's estimate is good enough without the test
+}
+
+// newTest takes δ = 1/8n. A bound that fails costs δn, and with the paper's 1/n that alone keeps the
+// test from passing for a node that reaches fewer than two.
+func newTest(g *graph.Graph, alpha float64) test {
+	n := float64(g.Nodes())
+	t := test{g: g, alpha: alpha, delta: 1 / (8 * n), a: math.Log(8 * n), meanValue: g.TotalValue() / n}
+	epsilon := max((1-t.delta)/alpha-1, 0.01)
+	t.maxRate = (2 + 2*epsilon/3) / (epsilon * epsilon) * math.Log(n/t.delta) / t.meanValue
+	return t
+}
+
+// lower is Q^l, in sets. With no seed in flight a node is sure to reach itself.
+func (t *test) lower(count, rate float64, v graph.Node, alone bool) float64 {
+	lower := max(0, rr.Lower(count, t.a)-float64(t.delta*t.g.TotalValue()*rate))
+	if own := rate * t.g.Value(v); alone && own >= 8 {
+		return max(lower, min(own, count))
+	}
+	return lower
+}
+
+// growth returns 1 if the ratio passes, and otherwise how many times as many sets to try next.
+func (t *test) growth(count, ratio float64) float64 {
+	if ratio >= t.alpha {
+		return 1
+	}
+	// With fewer sets than this the test fails even for a node that is the best in both collections.
+	least := 2 * t.a * t.alpha / ((1 - t.alpha) * (1 - t.alpha))
+	return min(max(least/(count+1), growth), maxGrowth)
+}

@@ -1,0 +1,196 @@
+package handlers
+
+import (
+	"math"
+	"math/bits"
+	"runtime"
+	"slices"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/sketches/graph"
+	"github.com/sower/sower/sketches/rr"
+)
+
+// Campaign is the facts of one campaign. Strategies and observers only read it, and the slices that
+// it returns stay its own.
+type Campaign struct {
+	engine   *Engine
+	name     string
+	strategy string
+	request  []byte
+	terms    terms
+	started  event.Time
+	follows  string
+
+	ledger
+	stopped bool // by campaign.stop, which is still to be answered
+
+	planner Planner // nil until needed
+	due     bool    // something has happened since the last Decide
+	queued  bool
+}
+
+// Name returns the name of the campaign.
+func (c *Campaign) Name() string { return c.name }
+
+// Strategy returns the name of its strategy.
+func (c *Campaign) Strategy() string { return c.strategy }
+
+// Graph returns the network, which all campaigns share.
+func (c *Campaign) Graph() *graph.Graph { return c.engine.graph }
+
+// Started returns the time of its campaign event, which may be event.NoTime.
+func (c *Campaign) Started() event.Time { return c.started }
+
+// Workers returns how many goroutines a strategy may keep busy.
+func (c *Campaign) Workers() int {
+	if c.engine.opts.Workers > 0 {
+		return c.engine.opts.Workers
+	}
+	return runtime.GOMAXPROCS(0)
+}
+
+// Seed returns the source of all its randomness: the request's "seed" or, without one, a number
+// made of the engine's seed and the campaign's name.
+func (c *Campaign) Seed() uint64 {
+	if c.terms.Seed != nil {
+		return uint64(*c.terms.Seed)
+	}
+	h := xxhash.NewWithSeed(c.engine.opts.Seed)
+	_, _ = h.WriteString(c.name)
+	return h.Sum64()
+}
+
+// Budget returns its current budget, if it has one.
+func (c *Campaign) Budget() (event.Money, bool) {
+	if c.terms.Budget == nil {
+		return 0, false
+	}
+	return *c.terms.Budget, true
+}
+
+// Spent returns the cost of all decisions that were not declined.
+func (c *Campaign) Spent() event.Money { return c.spent }
+
+// Left returns what it may still spend. Without a budget that is more than any cost.
+func (c *Campaign) Left() event.Money {
+	if budget, ok := c.Budget(); ok {
+		return max(0, budget-c.spent)
+	}
+	return math.MaxInt64
+}
+
+// Cost returns the price of seeding v: its own, or what the request's cost rule gives.
+func (c *Campaign) Cost(v graph.Node) event.Money {
+	g, rule := c.engine.graph, &c.terms.Cost
+	if a := g.Attrs(v); a.HasCost {
+		return event.Money(a.Cost)
+	}
+	cost := event.Unit
+	if rule.Base != nil {
+		cost = *rule.Base
+	}
+	return cost + times(rule.PerInEdge, len(g.In(v))) + times(rule.PerOutEdge, len(g.Out(v)))
+}
+
+// times multiplies, and stops just above every budget rather than overflow.
+func times(m event.Money, n int) event.Money {
+	hi, lo := bits.Mul64(uint64(m), uint64(n))
+	if hi != 0 || lo > uint64(event.MaxMoney) {
+		return event.MaxMoney + 1
+	}
+	return event.Money(lo)
+}
+
+// Entries returns its decisions so far, in order: entry i has the id NAME/i+1.
+func (c *Campaign) Entries() []Entry { return c.entries }
+
+// Entry returns the entry with the given decision id.
+func (c *Campaign) Entry(id string) (Entry, bool) {
+	if i, ok := position(c.name, id); ok && i < len(c.entries) {
+		return c.entries[i], true
+	}
+	return Entry{}, false
+}
+
+// Open returns the number of decisions that await feedback.
+func (c *Campaign) Open() int { return c.open }
+
+// Ended reports whether its last decision is done.
+func (c *Campaign) Ended() bool {
+	return len(c.entries) > 0 && c.entries[len(c.entries)-1].Decision.Type == event.Done
+}
+
+// Joined returns the nodes that were reported to have joined, in the order of their first report.
+func (c *Campaign) Joined() []string { return c.joined }
+
+// Activated returns the number of its adopters, in the graph or not.
+func (c *Campaign) Activated() int { return c.activated }
+
+// Active reports whether v has adopted: it was reported to, or is a seed that has settled.
+func (c *Campaign) Active(v graph.Node) bool { return c.activeSet().Has(v) }
+
+// ActiveNodes returns the adopters that are in the graph, in rising order.
+func (c *Campaign) ActiveNodes() []graph.Node { return slices.Collect(c.activeSet().All()) }
+
+// Residual returns the adopters, and as stops the seeds that await feedback. Stops is the caller's.
+func (c *Campaign) Residual() rr.Residual {
+	r := rr.Residual{Active: c.activeSet()}
+	for i, open := len(c.entries)-1, c.open; open > 0; i-- {
+		if entry := &c.entries[i]; entry.Status == Open {
+			open--
+			if v, ok := c.engine.graph.Lookup(entry.Decision.Node); ok && entry.Decision.Type == event.Seed {
+				r.Stops.Add(v)
+			}
+		}
+	}
+	return r
+}
+
+// Eligible reports whether v may be seeded: it is in the graph and not marked ineligible, exclude and
+// only allow it, and it has neither adopted nor been offered as a seed.
+func (c *Campaign) Eligible(v graph.Node) bool {
+	g := c.engine.graph
+	return g.Has(v) && !g.Attrs(v).Ineligible && c.allows(g.Key(v))
+}
+
+// EligibleName is Eligible for a node that need not be in the graph.
+func (c *Campaign) EligibleName(name string) bool {
+	if v, ok := c.engine.graph.Lookup(name); ok {
+		return c.Eligible(v)
+	}
+	return c.allows(graph.KeyOf(name))
+}
+
+func (c *Campaign) allows(key graph.Key) bool {
+	m := c.marks[key]
+	return m&(active|offered|excluded) == 0 && (!c.terms.restricted || m&listed != 0)
+}
+
+// Follow, called from Start, has Decide also called whenever the named campaign changes.
+func (c *Campaign) Follow(name string) { c.follows = name }
+
+// Followed returns the campaign named to Follow, or nil while there is none of that name.
+func (c *Campaign) Followed() *Campaign { return c.engine.campaigns.byName[c.follows] }
+
+// Index returns the campaign's own RR index with the given limit on steps (zero for none). The engine
+// saves it, and may evict it together with the planner. Unless the request has a seed, its sets start
+// out as those of the shared index.
+func (c *Campaign) Index(steps int) *rr.Index {
+	spec := rr.Spec{Seed: c.engine.opts.Seed, Steps: steps}
+	if c.terms.Seed != nil {
+		spec.Seed = c.Seed()
+	}
+	return c.engine.indexes.get(indexKey{c.name, spec})
+}
+
+// SharedIndex is Index for a strategy that reads it only with Ensure and Campaign.Residual, and does not
+// keep it. A campaign that has no state of its own yet gets the index that outlives campaigns.
+func (c *Campaign) SharedIndex(steps int) *rr.Index {
+	if c.terms.Seed != nil || c.activated > 0 || c.open > 0 {
+		return c.Index(steps)
+	}
+	return c.engine.indexes.get(indexKey{Spec: rr.Spec{Seed: c.engine.opts.Seed, Steps: steps}})
+}

@@ -1,0 +1,96 @@
+package handlers
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/sower/sower/handlers/event"
+)
+
+// clock is time as the events tell it.
+type clock struct {
+	Previous event.Time `json:"previous"` // of the last event
+	Latest   event.Time `json:"latest"`   // of any event but a tick; edges expire by it
+	Now      event.Time `json:"now"`      // of any event or record; decisions time out by it
+
+	deadline event.Time // no open decision times out before it
+}
+
+const never event.Time = math.MaxInt64
+
+func newClock() clock {
+	return clock{Previous: event.NoTime, Latest: event.NoTime, Now: event.NoTime, deadline: never}
+}
+
+func milliseconds(d time.Duration) event.Time { return event.Time(max(d.Milliseconds(), 1)) }
+
+// date fills in the time of an event.
+func (e *Engine) date(ev *event.Event, at event.Time) error {
+	switch {
+	case ev.Time == event.NoTime && at == event.NoTime:
+		ev.Time = e.clock.Previous
+	case ev.Time == event.NoTime:
+		ev.Time = at
+	case e.opts.Horizon > 0 && at != event.NoTime && ev.Time > at+milliseconds(e.opts.Horizon):
+		return fmt.Errorf("time %s is more than %s after the record's own, %s; check its unit and the producer's clock", ev.Time, e.opts.Horizon, at)
+	}
+	return nil
+}
+
+// advance moves the clock past an accepted event.
+func (e *Engine) advance(ev *event.Event, at event.Time) {
+	k := &e.clock
+	if ev.Type != event.Tick {
+		k.Previous = ev.Time
+		if ev.Time > k.Latest {
+			if k.Latest = ev.Time; e.opts.EdgeTTL > 0 {
+				e.graph.Expire(int64(k.Latest - milliseconds(e.opts.EdgeTTL)))
+			}
+		}
+	}
+	first := k.Now == event.NoTime
+	if k.Now = max(k.Now, ev.Time, at); k.Now != event.NoTime && (first || k.Now >= k.deadline) {
+		e.timeOut()
+	}
+}
+
+// timeOut expires the open decisions whose time has come.
+func (e *Engine) timeOut() {
+	now := e.clock.Now
+	for _, c := range e.campaigns.order {
+		for i := c.firstOpen; i < len(c.entries) && c.entries[i].Issued == event.NoTime; i++ {
+			c.entries[i].Issued = now // decided before any event had a time
+		}
+		for c.deadline() <= now {
+			c.resolve(c.firstOpen, Expired)
+			e.changed(c)
+		}
+	}
+	e.clock.deadline = e.nextDeadline()
+}
+
+func (e *Engine) nextDeadline() event.Time {
+	next := never
+	for _, c := range e.campaigns.order {
+		next = min(next, c.deadline())
+	}
+	return next
+}
+
+// Deadline returns the earliest time at which an open decision times out. Once it has passed, the
+// caller should apply a tick event with that time.
+func (e *Engine) Deadline() (event.Time, bool) {
+	if e.clock.deadline != never {
+		e.clock.deadline = e.nextDeadline()
+	}
+	return e.clock.deadline, e.clock.deadline != never
+}
+
+// deadline returns when the campaign's oldest open decision times out.
+func (c *Campaign) deadline() event.Time {
+	if c.terms.SettleAfter == 0 || c.open == 0 || c.Ended() || c.entries[c.firstOpen].Issued == event.NoTime {
+		return never
+	}
+	return c.entries[c.firstOpen].Issued + milliseconds(time.Duration(c.terms.SettleAfter))
+}

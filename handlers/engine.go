@@ -1,0 +1,179 @@
+package handlers
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/sketches/graph"
+)
+
+// Options configures an engine. The zero value is independent cascade with weighted-cascade
+// probabilities, on all cores, in 4 GB.
+type Options struct {
+	Model   graph.Model
+	P       float64 // the probability of edges without their own, or zero for weighted cascade
+	Seed    uint64
+	Workers int
+	Memory  int64         // bytes
+	EdgeTTL time.Duration // how long after its time an edge expires, or zero for never
+	// Horizon, unless zero, is how far an event's time may lie ahead of its record's. One wrong date
+	// would otherwise expire every edge and time out every open decision.
+	Horizon time.Duration
+}
+
+const defaultMemory = 4_000_000_000
+
+// Engine applies events and makes decisions. It is not safe for concurrent use.
+type Engine struct {
+	opts       Options
+	strategies map[string]Strategy
+	collectors []Collector
+	interested map[event.Type][]Collector
+
+	graph     *graph.Graph
+	clock     clock
+	campaigns registry
+	indexes   pool
+	held      holding
+	questions []question // unanswered, and another instance's to answer
+
+	owns      func(key string) bool
+	recalling bool
+	queue     []*Campaign // due, and ours
+	out       []event.Decision
+	ev        event.Event
+}
+
+// New returns an engine with an empty graph.
+func New(o Options, p Plugins) (*Engine, error) {
+	o.Memory = cmp.Or(o.Memory, defaultMemory)
+	e := &Engine{
+		opts: o, strategies: map[string]Strategy{}, interested: map[event.Type][]Collector{},
+		graph: graph.New(o.Model, o.P), clock: newClock(), campaigns: newRegistry(),
+	}
+	e.indexes = newPool(e)
+	for _, s := range p.Strategies {
+		if _, taken := e.strategies[s.Name()]; taken {
+			return nil, fmt.Errorf("two strategies are named %q", s.Name())
+		}
+		e.strategies[s.Name()] = s
+	}
+	// fx hands over a value group in no fixed order.
+	e.collectors = slices.SortedFunc(slices.Values(p.Collectors), func(a, b Collector) int { return cmp.Compare(a.Name(), b.Name()) })
+	for i, c := range e.collectors {
+		if i > 0 && c.Name() == e.collectors[i-1].Name() {
+			return nil, fmt.Errorf("two collectors are named %q", c.Name())
+		}
+		for _, t := range c.Types() {
+			e.interested[t] = append(e.interested[t], c)
+		}
+	}
+	return e, nil
+}
+
+// Apply handles one record and returns the decisions that follow from it. An event without a time
+// takes at, the time of its record, or if that is event.NoTime the time of the previous event.
+//
+// An error means that the record is bad input, and that nothing has changed.
+// Apply does not keep record.
+func (e *Engine) Apply(record []byte, at event.Time) ([]event.Decision, error) {
+	ev := &e.ev
+	if err := ev.Decode(record); err != nil {
+		return nil, err
+	}
+	if err := e.date(ev, at); err != nil {
+		return nil, err
+	}
+	answer, err := e.handle(ev)
+	if err != nil {
+		return nil, err
+	}
+	e.advance(ev, at)
+	e.reply(ev, answer)
+	return e.drain(), nil
+}
+
+// Recall is Apply for a record that this engine's predecessor has handled: it decides nothing.
+// Follow it with Adopt for each decision that the record led to.
+func (e *Engine) Recall(record []byte, at event.Time) error {
+	e.recalling = true
+	defer func() { e.recalling = false }()
+	_, err := e.Apply(record, at)
+	return err
+}
+
+func (e *Engine) handle(ev *event.Event) (answer func() event.Decision, err error) {
+	switch ev.Type {
+	case event.Edge:
+		err = e.setEdge(ev)
+	case event.EdgeRemove, event.NodeRemove:
+		e.remove(ev)
+	case event.Node:
+		e.setNode(ev)
+	case event.Campaign:
+		err = e.start(ev)
+	case event.CampaignUpdate, event.CampaignStop:
+		err = e.amend(ev)
+	case event.Estimate, event.Status:
+		answer, err = e.ask(ev)
+	case event.Activation, event.Settled, event.Declined, event.Joined, event.Neighbours:
+		err = e.feedback(ev)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range e.interested[ev.Type] {
+		if err := c.Collect(e.graph, ev); err != nil && ev.Topic() == event.TopicCascades {
+			return nil, err
+		}
+	}
+	return answer, nil
+}
+
+// prepare makes the graph current for whatever reads probabilities.
+func (e *Engine) prepare() {
+	for _, c := range e.collectors {
+		if r, ok := c.(Refresher); ok {
+			r.Refresh(e.graph)
+		}
+	}
+	e.graph.Prepare()
+}
+
+// Graph returns the network, for reading between calls.
+func (e *Engine) Graph() *graph.Graph {
+	e.prepare()
+	return e.graph
+}
+
+// Campaigns returns the live campaigns and the recently ended ones, in the order of their start.
+func (e *Engine) Campaigns() []*Campaign { return slices.Clone(e.campaigns.order) }
+
+// Verify returns an error unless every RR index that the engine holds equals a rebuild.
+func (e *Engine) Verify() error {
+	e.prepare()
+	return e.indexes.verify()
+}
+
+// Stats is a count of what an engine holds and has done.
+type Stats struct {
+	Nodes, Edges int
+	Live         int // campaigns
+	Held         int // records that wait for their campaign or decision
+
+	Sets, Entries int   // in all RR indexes
+	Bytes         int64 // of those, estimated
+
+	Walked, Repaired, Evictions int64 // sets sampled, sets sampled again, and indexes evicted, since New
+}
+
+// Stats returns the current counts.
+func (e *Engine) Stats() Stats {
+	s := e.indexes.stats()
+	s.Nodes, s.Edges, s.Held = e.graph.Nodes(), e.graph.Edges(), len(e.held.records)
+	s.Live = len(e.campaigns.order) - len(e.campaigns.ended)
+	return s
+}

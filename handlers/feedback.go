@@ -1,0 +1,99 @@
+package handlers
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/sketches/graph"
+)
+
+// errEarly says that a record is about a decision that its campaign does not have yet.
+var errEarly = errors.New("has not been made")
+
+// feedback applies what an audience reports, or holds it until it can be applied.
+func (e *Engine) feedback(ev *event.Event) error {
+	c := e.campaigns.byName[ev.Campaign]
+	if c == nil {
+		if _, over := e.campaigns.released[ev.Campaign]; !over {
+			e.held.add(heldRecord{Campaign: ev.Campaign, Record: ev.Raw})
+		}
+		return nil
+	}
+	err := c.hear(ev)
+	if errors.Is(err, errEarly) && !e.owned(c.name) && !c.Ended() { // its owner may be ahead of us
+		e.held.add(heldRecord{Campaign: ev.Campaign, Record: ev.Raw})
+		return nil
+	}
+	return err
+}
+
+// hear records feedback. A repeat changes nothing.
+func (c *Campaign) hear(ev *event.Event) error {
+	if ev.Type == event.Activation || ev.Type == event.Joined {
+		return c.hearNodes(ev)
+	}
+	i, ok := position(c.name, ev.Decision)
+	if !ok {
+		return fmt.Errorf("decision %.80q is not one of campaign %q, whose ids look like %q", ev.Decision, c.name, decisionID(c.name, 0))
+	}
+	if i >= len(c.entries) {
+		return fmt.Errorf("decision %q %w; the campaign has %d so far", ev.Decision, errEarly, len(c.entries))
+	}
+	entry, status := &c.entries[i], Settled
+	if ev.Type == event.Declined {
+		status = Declined
+	}
+	switch kind := entry.Decision.Type; {
+	case entry.Status == Noted || ev.Type == event.Neighbours && kind != event.Probe:
+		return fmt.Errorf("decision %q is a %s, which %s does not answer", ev.Decision, kind, ev.Type)
+	case entry.Status == status || entry.Status == Expired && kind != event.Seed:
+		return nil
+	case entry.Status == Expired: // better late than presumed
+		entry.Status = status
+		c.rewrite(c.entries)
+	case entry.Status != Open:
+		return fmt.Errorf("decision %q was already %s", ev.Decision, entry.Status)
+	default:
+		if err := c.check(ev); err != nil {
+			return err
+		}
+		if ev.Type == event.Neighbours {
+			entry.Answer = &Answer{ev.Degree, ev.Nodes}
+		}
+		c.resolve(i, status)
+	}
+	c.engine.changed(c)
+	return nil
+}
+
+func (c *Campaign) hearNodes(ev *event.Event) error {
+	if err := c.check(ev); err != nil {
+		return err
+	}
+	news := false
+	for _, name := range ev.Nodes {
+		if ev.Type == event.Activation {
+			news = c.mark(graph.KeyOf(name), reported) || news
+		} else if c.mark(graph.KeyOf(name), hasJoined) {
+			c.joined, news = append(c.joined, strings.Clone(name)), true
+		}
+	}
+	if news {
+		c.engine.changed(c)
+	}
+	return nil
+}
+
+// check lets the strategy refuse feedback.
+func (c *Campaign) check(ev *event.Event) error {
+	if c.Ended() {
+		return nil
+	}
+	planner, err := c.plan()
+	if checker, ok := planner.(Checker); ok {
+		return checker.Check(ev)
+	}
+	return err
+}

@@ -1,0 +1,36 @@
+package planning
+
+import (
+	"github.com/sower/sower/handlers"
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/sketches/graph"
+)
+
+// MemoryLimit is what a decision says when its sample was smaller than its guarantee needs.
+const MemoryLimit = "the memory limit ended sampling early; raise --memory for the full guarantee"
+
+// NothingToGain is the reason for ending while nodes can still be bought.
+const NothingToGain = "no eligible node adds reach"
+
+// Exhausted returns why no further node can be bought with what is left, or "" if one can.
+// It passes over the nodes in taken, which are bought but not yet in the campaign's ledger.
+func Exhausted(c *handlers.Campaign, left event.Money, taken graph.Set) string {
+	g, anyone := c.Graph(), false
+	for v := range graph.Node(g.Span()) {
+		if affordable := c.Cost(v) <= left; (affordable || !anyone) && !taken.Has(v) && c.Eligible(v) {
+			if affordable {
+				return ""
+			}
+			anyone = true
+		}
+	}
+	switch {
+	case g.Nodes() == 0:
+		return "the graph is empty"
+	case !anyone:
+		return "no eligible node is left"
+	case c.Spent() == 0 && len(taken) == 0:
+		return "the budget is below every cost"
+	}
+	return "budget spent"
+}

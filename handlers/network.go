@@ -1,0 +1,87 @@
+package handlers
+
+import (
+	"unsafe"
+
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/sketches/graph"
+)
+
+// borrow views a name in a record without copying it. The graph copies the names that it keeps.
+func borrow(name []byte) string { return unsafe.String(unsafe.SliceData(name), len(name)) }
+
+func (e *Engine) setEdge(ev *event.Event) error {
+	edge := graph.Plain()
+	if ev.P.Set {
+		edge = graph.Fixed(ev.P.Value)
+	} else if ev.Weight.Set {
+		edge.Weight = ev.Weight.Value
+	}
+	if !e.stamp(&edge, ev.Time) {
+		return nil
+	}
+	from, to := borrow(ev.From), borrow(ev.To)
+	if e.opts.Model == graph.LT && from != to { // a refused edge must not add its nodes
+		u, _ := e.graph.Lookup(from)
+		v, _ := e.graph.Lookup(to)
+		if err := e.graph.Check(u, v, edge); err != nil {
+			return err
+		}
+	}
+	return e.graph.Set(e.graph.Add(from), e.graph.Add(to), edge)
+}
+
+// stamp dates an edge if edges expire, and reports whether it is still inside the window.
+func (e *Engine) stamp(edge *graph.Edge, t event.Time) bool {
+	if e.opts.EdgeTTL == 0 || t == event.NoTime {
+		return true
+	}
+	edge.Time, edge.Timed = int64(t), true
+	return t+milliseconds(e.opts.EdgeTTL) > e.clock.Latest
+}
+
+// setNode changes the attributes that the event gives, and keeps the others.
+func (e *Engine) setNode(ev *event.Event) {
+	v := e.graph.Add(ev.ID)
+	a := e.graph.Attrs(v)
+	if ev.Cost.Set {
+		a.Cost, a.HasCost = int64(ev.Cost.Value), true
+	}
+	if ev.Value.Set {
+		a.Value = ev.Value.Value
+	}
+	if ev.Join.Set {
+		a.Join, a.HasJoin = ev.Join.Value, true
+	}
+	if ev.Score.Set {
+		a.Score, a.HasScore = ev.Score.Value, true
+	}
+	if ev.Eligible.Set {
+		a.Ineligible = !ev.Eligible.Value
+	}
+	e.graph.SetAttrs(v, a)
+}
+
+// remove takes away an edge or a node. That it is already gone is no fault.
+func (e *Engine) remove(ev *event.Event) {
+	if ev.Type == event.NodeRemove {
+		v, _ := e.graph.Lookup(ev.ID)
+		e.graph.RemoveNode(v)
+		return
+	}
+	from, _ := e.graph.Lookup(borrow(ev.From))
+	to, _ := e.graph.Lookup(borrow(ev.To))
+	e.graph.Remove(from, to)
+}
+
+// addLink makes an accepted link an edge, unless it is one already or a node has left.
+func (e *Engine) addLink(d *event.Decision) {
+	from, hasFrom := e.graph.Lookup(d.From)
+	to, hasTo := e.graph.Lookup(d.To)
+	if _, exists := e.graph.Edge(from, to); exists || !hasFrom || !hasTo {
+		return
+	}
+	edge := graph.Fixed(d.P)
+	e.stamp(&edge, e.clock.Latest)
+	_ = e.graph.Set(from, to, edge) // the feedback stands even if the model has no room for the edge
+}

@@ -1,0 +1,111 @@
+// Package oneshot is the strategy "oneshot": all seeds at once, by count or by budget, with a
+// certified approximation ratio. docs/adaptive.md is its manual.
+package oneshot
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/sower/sower/handlers"
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/handlers/internal/planning"
+	"github.com/sower/sower/sketches/graph"
+	"github.com/sower/sower/sketches/rr"
+)
+
+// Module registers the strategy.
+var Module = handlers.ProvideStrategy(func() strategy { return strategy{} })
+
+type strategy struct{}
+
+type request struct {
+	handlers.Audience
+	Count   *int              `json:"count"`
+	Budget  *event.Money      `json:"budget"`
+	Cost    handlers.CostRule `json:"cost"`
+	Epsilon float64           `json:"epsilon"`
+	Delta   *float64          `json:"delta"`
+	Steps   *int              `json:"steps"`
+}
+
+const defaultEpsilon = 0.0025
+
+func (strategy) Name() string { return "oneshot" }
+
+func (strategy) Start(c *handlers.Campaign) (handlers.Planner, error) {
+	r := request{Epsilon: defaultEpsilon}
+	if err := c.Decode(&r); err != nil {
+		return nil, err
+	}
+	switch {
+	case (r.Count == nil) == (r.Budget == nil):
+		return nil, errors.New(`give either "count" or "budget"`)
+	case r.Count != nil && *r.Count < 1:
+		return nil, fmt.Errorf(`field "count": %d is below 1`, *r.Count)
+	case !(r.Epsilon > 0 && r.Epsilon < 1):
+		return nil, fmt.Errorf(`field "epsilon": %g is not between 0 and 1`, r.Epsilon)
+	case r.Delta != nil && !(*r.Delta > 0 && *r.Delta < 1):
+		return nil, fmt.Errorf(`field "delta": %g is not between 0 and 1`, *r.Delta)
+	case r.Steps != nil && *r.Steps < 1:
+		return nil, fmt.Errorf(`field "steps": %d is below 1; leave it out for no limit`, *r.Steps)
+	}
+	return &planner{c, r}, nil
+}
+
+type planner struct {
+	c *handlers.Campaign
+	request
+}
+
+func (p *planner) Decide() []event.Decision {
+	c := p.c
+	search := planning.Search{Campaign: c, Goal: planning.Budgeted(c), OrStar: true}
+	if p.Count != nil {
+		search = planning.Search{Campaign: c, Goal: rr.Goal{Budget: int64(*p.Count - len(c.Entries())), Allowed: c.Eligible}}
+		if search.Goal.Budget <= 0 {
+			return []event.Decision{{Type: event.Done, Reason: countReached}}
+		}
+	}
+	if reason := planning.Exhausted(c, c.Left(), nil); reason != "" {
+		return []event.Decision{{Type: event.Done, Reason: reason}}
+	}
+	if p.Steps != nil {
+		search.Steps = *p.Steps
+	}
+	if p.Delta != nil {
+		search.Delta = *p.Delta
+	}
+	return p.announce(search.Run(planning.Certified(p.Epsilon)), int(min(search.Goal.Budget, math.MaxInt32)))
+}
+
+const countReached = "count reached"
+
+func (p *planner) announce(r *planning.Round, count int) (decisions []event.Decision) {
+	c, left := p.c, p.c.Left()
+	var taken graph.Set
+	for i, v := range r.Seeds {
+		gain := r.Estimate(float64(r.Gains[i]), v)
+		decisions = append(decisions, event.Decision{
+			Type: event.Seed, Node: c.Graph().Name(v), Cost: c.Cost(v), Gain: gain.Mean, Low: gain.Low, High: gain.High,
+		})
+		taken.Add(v)
+		left -= c.Cost(v)
+	}
+	reach := r.Estimate(r.Checked, r.Seeds...)
+	done := event.Decision{Type: event.Done, Reason: countReached, Value: reach.Mean, Low: reach.Low, High: reach.High, Ratio: r.Ratio()}
+	if p.Count == nil || len(r.Seeds) < count {
+		if done.Reason = planning.Exhausted(c, left, taken); done.Reason == "" {
+			done.Reason = planning.NothingToGain
+		}
+	}
+	if done.Ratio > 0 {
+		done.Guarantee = fmt.Sprintf("at least %.3f of the best possible reach, except with probability %.2g", math.Floor(1000*done.Ratio)/1000, r.Delta)
+	}
+	if r.Limited {
+		done.Limit = planning.MemoryLimit
+	} else if len(r.Seeds) > 0 && done.Ratio < r.Target(p.Epsilon) {
+		done.Limit = "the eligible nodes reach too little for the sample to certify more"
+	}
+	return append(decisions, done)
+}

@@ -1,0 +1,116 @@
+package handlers
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/sower/sower/sketches/rr"
+)
+
+// indexKey names an RR index.
+type indexKey struct {
+	Owner string // a campaign, or empty for the shared index
+	rr.Spec
+}
+
+// pool holds the RR indexes. They are all caches: an evicted one is sampled again, with the same
+// coins, so eviction changes no decision.
+type pool struct {
+	engine  *Engine
+	indexes map[indexKey]*pooled
+	uses    uint64
+	past    Stats // the work of indexes that are gone
+}
+
+type pooled struct {
+	key  indexKey
+	used uint64
+	*rr.Index
+}
+
+const (
+	// memoryPerEntry sets the limit of one collection. An entry takes 8 bytes, and as much again in
+	// waste; with two collections, a single index can then fill half the memory.
+	memoryPerEntry = 64
+	// The graph and the indexes together may fill this share of the memory. The rest is for
+	// the index that is growing, the garbage collector and the store.
+	memoryShare = 0.6
+)
+
+func newPool(e *Engine) pool { return pool{engine: e, indexes: map[indexKey]*pooled{}} }
+
+func (p *pool) get(key indexKey) *rr.Index {
+	x := p.indexes[key]
+	if x == nil {
+		o := p.engine.opts
+		x = &pooled{key: key, Index: rr.New(p.engine.graph, rr.Options{Spec: key.Spec, Workers: o.Workers, Limit: int(max(1, o.Memory/memoryPerEntry))})}
+		p.indexes[key] = x
+	}
+	p.uses++
+	x.used = p.uses
+	return x.Index
+}
+
+// byUse returns the indexes, the most recently used first.
+func (p *pool) byUse() []*pooled {
+	return slices.SortedFunc(maps.Values(p.indexes), func(a, b *pooled) int { return cmp.Compare(b.used, a.used) })
+}
+
+func (p *pool) remove(x *pooled) {
+	s := x.Stats()
+	p.past.Walked += s.Walked
+	p.past.Repaired += s.Repaired
+	delete(p.indexes, x.key)
+}
+
+// release drops the indexes of a campaign.
+func (p *pool) release(owner string) {
+	for _, x := range p.indexes {
+		if x.key.Owner == owner {
+			p.remove(x)
+		}
+	}
+}
+
+// trim evicts the least recently used indexes until the rest fit. It keeps the latest.
+func (p *pool) trim() {
+	room := int64(memoryShare*float64(p.engine.opts.Memory)) - p.engine.graph.Bytes()
+	if p.stats().Bytes <= room {
+		return
+	}
+	for i, x := range p.byUse() {
+		if room -= x.Stats().Bytes; room < 0 && i > 0 {
+			p.remove(x)
+			p.past.Evictions++
+			if c := p.engine.campaigns.byName[x.key.Owner]; c != nil {
+				c.planner = nil
+			}
+		}
+	}
+}
+
+func (p *pool) stats() Stats {
+	total := p.past
+	for _, x := range p.indexes {
+		s := x.Stats()
+		total.Sets += s.Sets
+		total.Entries += s.Entries
+		total.Bytes += s.Bytes
+		total.Walked += s.Walked
+		total.Repaired += s.Repaired
+	}
+	return total
+}
+
+func (p *pool) verify() error {
+	for _, x := range p.byUse() {
+		if err := x.Verify(); err != nil && x.key.Owner == "" {
+			return fmt.Errorf("the shared index: %w", err)
+		} else if err != nil {
+			return fmt.Errorf("the index of campaign %q: %w", x.key.Owner, err)
+		}
+	}
+	return nil
+}
