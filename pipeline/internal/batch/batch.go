@@ -20,6 +20,9 @@ import (
 // NoPartition is the partition of a record from a file.
 const NoPartition = -1
 
+// NoOffset is the offset of a record from a Pub/Sub that has none.
+const NoOffset = -1
+
 // Record is one record and the place that it came from.
 type Record struct {
 	Source     string // a topic, or a file's name

@@ -1,0 +1,114 @@
+package processor
+
+import (
+	"context"
+	"errors"
+
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/state"
+)
+
+// queueDepth is how many applied batches may wait for the disk.
+const queueDepth = 2
+
+// commit is what one batch did, on its way to the store.
+type commit struct {
+	tally
+	journal   journal
+	marks     map[string][]byte
+	outputs   []state.Output
+	delivered []uint64
+	done      chan struct{} // if set, this is no batch: it is closed when all before it are through
+}
+
+func (p *Processor) begin() *commit {
+	p.current = &commit{}
+	if p.cfg.Store != nil {
+		p.current.journal, p.current.marks = journal{entry: []byte{}, at: event.NoTime}, map[string][]byte{}
+		select {
+		case p.current.journal.entry = <-p.spare:
+		default:
+		}
+	}
+	return p.current
+}
+
+func (p *Processor) submit(c *commit) error {
+	if p.cfg.Store == nil {
+		return p.announce(c)
+	}
+	select {
+	case p.commits <- c:
+		return nil
+	case <-p.running.Done():
+		return context.Cause(p.running)
+	}
+}
+
+// drain waits for all that was submitted.
+func (p *Processor) drain() error {
+	if p.cfg.Store == nil {
+		return nil
+	}
+	barrier := &commit{done: make(chan struct{})}
+	if err := p.submit(barrier); err != nil {
+		return err
+	}
+	select {
+	case <-barrier.done:
+		return nil
+	case <-p.running.Done():
+		return context.Cause(p.running)
+	}
+}
+
+func (p *Processor) commitAll(ctx context.Context) {
+	for {
+		select {
+		case <-p.running.Done():
+			return
+		case c := <-p.commits:
+			if c.done != nil {
+				close(c.done)
+			} else if err := p.commit(ctx, c); err != nil {
+				p.fail(err)
+				return
+			}
+		}
+	}
+}
+
+func (p *Processor) commit(ctx context.Context, c *commit) error {
+	var err error
+	written := func() bool {
+		err = p.cfg.Store.Commit(state.Batch{Journal: c.journal.entry, Marks: c.marks, Outputs: c.outputs, Delivered: c.delivered})
+		return !errors.Is(err, state.ErrLowDisk)
+	}
+	if !written() {
+		_ = p.pause(ctx, written) // if the wait is given up, err tells the cause better
+	}
+	if err != nil {
+		return err
+	}
+	select {
+	case p.spare <- c.journal.entry[:0]:
+	default:
+	}
+	return p.announce(c)
+}
+
+// announce lets out the outputs of a batch that is as safe as it will get.
+func (p *Processor) announce(c *commit) error {
+	if len(c.outputs) > 0 {
+		p.mu.Lock()
+		p.outbox.committed = c.outputs[len(c.outputs)-1].Seq
+		p.mu.Unlock()
+	}
+	if p.cfg.Publisher != nil {
+		return p.Deliver(p.cfg.Publisher, c.outputs)
+	}
+	if p.cfg.Committed != nil && len(c.outputs)+len(c.delivered) > 0 {
+		p.cfg.Committed()
+	}
+	return nil
+}

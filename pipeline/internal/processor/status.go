@@ -1,0 +1,91 @@
+package processor
+
+import (
+	"slices"
+	"time"
+
+	"github.com/sower/sower/handlers"
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/state"
+)
+
+// Status is the processor as of its last batch. Counts start with the process.
+type Status struct {
+	Recovered bool
+	Paused    bool // for lack of disk space
+	Grouped   bool // it decides only for the partitions that a consumer group gave it
+
+	Events, Refused, Decisions, Conflicts, Checkpoints uint64
+
+	Outbox                        int
+	JournalBytes, CheckpointBytes int64 // before compression
+	Engine                        handlers.Stats
+	Refusals                      []Refusal // the latest, oldest first
+}
+
+// Refusal is a record that was refused lately.
+type Refusal struct {
+	state.Refusal
+	At     time.Time
+	Record string // its start
+}
+
+const (
+	refusalsKept = 100
+	excerptSize  = 500
+)
+
+// tally is what one batch adds to the counts.
+type tally struct {
+	events, refused, decisions, conflicts, checkpoints uint64
+}
+
+type deadline struct {
+	at  event.Time
+	set bool
+}
+
+// Status never waits for the engine.
+func (p *Processor) Status() Status {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	s := p.status
+	s.Outbox, s.Refusals = len(p.outbox.entries), slices.Clone(s.Refusals)
+	return s
+}
+
+// Deadline returns when the engine next needs a tick. It is current after each Ack.
+func (p *Processor) Deadline() (event.Time, bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.deadline.at, p.deadline.set
+}
+
+func (p *Processor) update(change func(*Status)) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	change(&p.status)
+}
+
+// report copies out what other goroutines may ask about.
+func (p *Processor) report(t tally) {
+	stats := p.cfg.Engine.Stats()
+	at, set := p.cfg.Engine.Deadline()
+	p.update(func(s *Status) {
+		s.Events += t.events
+		s.Refused += t.refused
+		s.Decisions += t.decisions
+		s.Conflicts += t.conflicts
+		s.Checkpoints += t.checkpoints
+		s.Engine, s.JournalBytes, s.CheckpointBytes = stats, p.checkpoints.journal, p.checkpoints.size
+		s.Grouped = len(p.owned) > 0
+		p.deadline = deadline{at, set}
+	})
+}
+
+func (p *Processor) remember(refusal state.Refusal, record []byte) {
+	latest := Refusal{refusal, time.Now(), string(record[:min(len(record), excerptSize)])}
+	p.update(func(s *Status) {
+		s.Refusals = append(s.Refusals[max(0, len(s.Refusals)-refusalsKept+1):], latest)
+	})
+}
