@@ -1,0 +1,129 @@
+// Package pipeline owns all of sower's I/O and wiring: it builds the engine and its plugins with
+// fx, and connects them to files, Kafka, the store and HTTP.
+//
+//	app := pipeline.App{Config: config.Default(), Options: []fx.Option{myStrategy}}
+//	err := app.Replay(ctx, pipeline.Replay{Logs: []string{"events.jsonl"}, ...})
+//
+// docs/extending.md shows how another module adds plugins, or mounts the handlers on its own router.
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"path/filepath"
+	"runtime"
+	"time"
+
+	"go.uber.org/dig"
+	"go.uber.org/fx"
+
+	"github.com/sower/sower/config"
+	"github.com/sower/sower/handlers"
+	"github.com/sower/sower/pipeline/internal/processor"
+	"github.com/sower/sower/sketches/graph"
+	"github.com/sower/sower/state"
+)
+
+// App is sower before it is given a job. Each of its methods is one.
+type App struct {
+	Config config.Config
+	Log    *slog.Logger // nil means slog's default
+
+	// Options add to the built-in plugins. Their constructors may ask for config.Config,
+	// *slog.Logger and fx.Lifecycle, and are called once for each engine.
+	Options []fx.Option
+}
+
+func (a App) log() *slog.Logger { return cmp.Or(a.Log, slog.Default()) }
+
+func (a App) engineOptions() handlers.Options {
+	c := a.Config
+	model := graph.IC
+	if c.Model == "lt" {
+		model = graph.LT
+	}
+	return handlers.Options{
+		Model: model, P: c.P, Seed: c.Seed, Workers: cmp.Or(c.Workers, runtime.GOMAXPROCS(0)),
+		Memory: int64(c.Memory), EdgeTTL: time.Duration(c.EdgeTTL),
+	}
+}
+
+// wire builds the application. fx's own log is off, so its error is the only report of a fault.
+func (a App) wire(opts ...fx.Option) (*fx.App, error) {
+	if err := a.Config.Validate(); err != nil {
+		return nil, err
+	}
+	app := fx.New(
+		fx.NopLogger,
+		fx.Supply(a.Config, a.log(), a.engineOptions()),
+		fx.Provide(handlers.New),
+		builtin,
+		fx.Options(a.Options...),
+		fx.Options(opts...),
+	)
+	err := app.Err()
+	var wiring dig.Error
+	if cause := dig.RootCause(err); err != nil && !errors.As(cause, &wiring) {
+		return nil, cause // a constructor's own words, without the path that led to it
+	}
+	return app, err
+}
+
+// run wires the application, and calls main between its start and stop hooks. Slow work belongs
+// in main, because all start hooks share one time limit.
+func (a App) run(ctx context.Context, main func(context.Context) error, opts ...fx.Option) (err error) {
+	app, err := a.wire(opts...)
+	if err != nil {
+		return err
+	}
+	// The hooks keep their time when ctx ends, since a start that is cut short runs no stop hook.
+	starting, cancel := context.WithTimeout(context.WithoutCancel(ctx), app.StartTimeout())
+	defer cancel()
+	if err := app.Start(starting); err != nil {
+		return fmt.Errorf("starting: %w", err)
+	}
+	defer func() {
+		stopping, cancel := context.WithTimeout(context.WithoutCancel(ctx), app.StopTimeout())
+		defer cancel()
+		err = errors.Join(err, app.Stop(stopping))
+	}()
+	return main(ctx)
+}
+
+// newEngine returns an engine with plugins of its own, whose lifecycle hooks do not run.
+func (a App) newEngine(options handlers.Options) (engine *handlers.Engine, err error) {
+	_, err = a.wire(fx.Replace(options), fx.Populate(&engine))
+	return engine, err
+}
+
+// alone calls serve with a recovered processor that is in no consumer group, and has a store only
+// with keep. cfg says where its output goes.
+func (a App) alone(ctx context.Context, keep bool, cfg processor.Config, serve func(*processor.Processor) error) error {
+	cfg.Checkpoint, cfg.Log = a.Config.Checkpoint, a.log()
+	return a.run(ctx, func(ctx context.Context) (err error) {
+		if keep {
+			if cfg.Store, err = a.openStore(); err != nil {
+				return err
+			}
+			defer func() { err = errors.Join(err, cfg.Store.Close()) }()
+		}
+		p := processor.New(cfg)
+		if err := p.Recover(ctx); err != nil {
+			return err
+		}
+		if p.Status().Grouped {
+			return fmt.Errorf(`the state in %s belongs to "sower run", whose subscribers would miss what is decided here; use "sower send", or another --state`, a.Config.State)
+		}
+		return serve(p)
+	}, fx.Populate(&cfg.Engine))
+}
+
+func (a App) storeDir() string { return filepath.Join(a.Config.State, "store") }
+
+func (a App) openStore() (*state.Store, error) {
+	c := a.Config
+	return state.Open(a.storeDir(), state.Settings{Model: c.Model, P: c.P, Seed: c.Seed}, int64(c.Disk.MinFree), a.log())
+}

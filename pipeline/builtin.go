@@ -1,0 +1,14 @@
+package pipeline
+
+import (
+	"go.uber.org/fx"
+
+	"github.com/sower/sower/handlers/adaptive"
+	"github.com/sower/sower/handlers/oneshot"
+)
+
+// builtin lists the plugins that every engine has.
+var builtin = fx.Options(
+	adaptive.Module,
+	oneshot.Module,
+)

@@ -1,0 +1,84 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/dustin/go-humanize/english"
+
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/pipeline/internal/input"
+	"github.com/sower/sower/pipeline/internal/processor"
+)
+
+// GraphInput names the files of a network, and says how to read them. docs/files.md has the formats.
+type GraphInput struct {
+	Graph, Nodes        string // paths; "-" is standard input
+	Undirected, Reverse bool
+	Columns             string // the graph's, such as "from,to,-,time"
+	Encoding            string // the code page of files that are not Unicode
+}
+
+func (g GraphInput) options() input.Options {
+	return input.Options{Graph: g.Graph, Nodes: g.Nodes, Undirected: g.Undirected, Reverse: g.Reverse, Columns: g.Columns, Encoding: g.Encoding}
+}
+
+// Check refuses a combination that cannot be read, along with those logs, before any file is opened.
+func (g GraphInput) Check(logs ...string) error {
+	options := g.options()
+	options.Logs = logs
+	return options.Check()
+}
+
+// Replay is a job for App.Replay.
+type Replay struct {
+	GraphInput
+	Logs  []string // paths; "-" is Stdin
+	Until event.Optional[event.Time]
+
+	// Keep continues from the state in Config.State, and leaves the new state there.
+	Keep bool
+
+	Stdin  io.Reader
+	Stdout io.Writer // takes decisions, one a line
+	Stderr io.Writer // takes refusals and notes
+}
+
+// Replay feeds files through the handlers, merged by time. It goes on past a refused record,
+// and returns an error at the end if there was one.
+func (a App) Replay(ctx context.Context, r Replay) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	out := &printer{stdout: r.Stdout, stderr: r.Stderr}
+	feed := &fileFeed{stop: cancel}
+
+	options := r.options()
+	options.Logs, options.Until, options.Stdin = r.Logs, r.Until, r.Stdin
+	options.Pause, options.Note, options.Progress = feed.send, out.note, r.Stderr
+	var err error
+	if feed.source, err = input.Open(ctx, options); err != nil {
+		return err
+	}
+	defer feed.source.Close()
+
+	return a.replay(ctx, r.Keep, out, func(p *processor.Processor) error {
+		if r.Keep {
+			if feed.progress, err = resume(ctx, options, p.Marks()); err != nil {
+				return err
+			}
+		}
+		return cmp.Or(p.Serve(ctx, feed, "files"), feed.err)
+	})
+}
+
+// replay calls serve with a recovered processor that publishes to out.
+func (a App) replay(ctx context.Context, keep bool, out *printer, serve func(*processor.Processor) error) error {
+	return a.alone(ctx, keep, processor.Config{Publisher: out, Decisions: toStdout, Rejected: toStderr}, func(p *processor.Processor) error {
+		if err := serve(p); err != nil || out.refused == 0 {
+			return err
+		}
+		return fmt.Errorf("refused %s", english.Plural(out.refused, "record", ""))
+	})
+}

@@ -1,0 +1,112 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/ThreeDotsLabs/watermill/message"
+
+	"github.com/sower/sower/pipeline/internal/batch"
+	"github.com/sower/sower/pipeline/internal/source"
+)
+
+// The size of a replay's batches. Those that cost a sync each are larger.
+const (
+	memoryBatchSize = 128 << 10
+	storedBatchSize = 1 << 20
+)
+
+// fileFeed is the Subscriber of a replay. It fills one batch while the one before is applied.
+type fileFeed struct {
+	source   source.Source
+	stop     context.CancelFunc // ends a read that waits on a pipe
+	progress *progress          // nil if no state is kept
+	err      error              // why the feed ended early; read it once the channel is closed
+
+	done     <-chan struct{}
+	messages chan *message.Message
+	filling  batch.Builder
+	sent     *message.Message // not yet known to be acknowledged
+}
+
+func (f *fileFeed) Subscribe(ctx context.Context, _ string) (<-chan *message.Message, error) {
+	f.done, f.messages = ctx.Done(), make(chan *message.Message)
+	go func() {
+		defer close(f.messages)
+		defer context.AfterFunc(ctx, f.stop)()
+		// What was read before a fault is still applied, so the outcome does not depend on batch size.
+		f.err = errors.Join(f.read(), f.send())
+		if _, err := f.await(); f.err == nil {
+			f.err = err
+		}
+	}()
+	return f.messages, nil
+}
+
+func (f *fileFeed) read() error {
+	limit := memoryBatchSize
+	if f.progress != nil {
+		limit = storedBatchSize
+	}
+	for {
+		r, err := f.source.Next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		if f.progress != nil && !f.progress.fresh(r) {
+			continue
+		}
+		record := batch.Record{Source: r.File, Partition: batch.NoPartition, Offset: r.Line, Time: r.Time, Value: r.Value}
+		if r.Err != nil {
+			f.filling.Refuse(record, r.Err.Error())
+		} else {
+			f.filling.Input(record)
+		}
+		if f.filling.Len() >= limit {
+			if err := f.send(); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// send hands over the batch that is being filled, as soon as the one before is applied.
+func (f *fileFeed) send() error {
+	if f.filling.Len() == 0 {
+		return nil
+	}
+	spare, err := f.await()
+	if err != nil {
+		return err
+	}
+	if f.progress != nil {
+		f.progress.mark(&f.filling)
+	}
+	f.sent = f.filling.Message()
+	f.filling.Reuse(spare)
+	select {
+	case f.messages <- f.sent:
+		return nil
+	case <-f.done:
+		return context.Canceled
+	}
+}
+
+// await returns the payload of the batch last sent, once that is applied.
+func (f *fileFeed) await() ([]byte, error) {
+	if f.sent == nil {
+		return nil, nil
+	}
+	select {
+	case <-f.sent.Acked():
+		return f.sent.Payload, nil
+	case <-f.sent.Nacked():
+	case <-f.done:
+	}
+	return nil, context.Canceled // the processor knows the cause
+}
+
+func (*fileFeed) Close() error { return nil }

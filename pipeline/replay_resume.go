@@ -1,0 +1,130 @@
+package pipeline
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/sower/sower/pipeline/internal/batch"
+	"github.com/sower/sower/pipeline/internal/input"
+	"github.com/sower/sower/pipeline/internal/source"
+)
+
+// position is how much of a file a store has applied. It is stored, as a mark, in this order.
+type position struct {
+	Records    uint64
+	First, All uint64 // hashes of the first record, and of all
+}
+
+func (p *position) advance(record []byte) {
+	hash := xxhash.Sum64(record)
+	if p.Records++; p.Records == 1 {
+		p.First = hash
+	}
+	p.All = (p.All<<1|p.All>>63)*0x9e3779b97f4a7c15 + hash
+}
+
+type fileProgress struct {
+	mark string
+	position
+	stored uint64 // how many records the store has, or will have with the batches sent
+}
+
+// progress lets a replay go on in each regular file where the last one stopped.
+// A pipe cannot be recognised, so it has none.
+type progress struct {
+	files map[string]*fileProgress
+	name  string // of the latest record's file, which spares most look-ups
+	file  *fileProgress
+}
+
+// resume finds out how much of each file the store has applied already, by reading that much.
+func resume(ctx context.Context, o input.Options, marks map[string][]byte) (*progress, error) {
+	alone := map[string]input.Options{
+		o.Graph: {Graph: o.Graph, Undirected: o.Undirected, Reverse: o.Reverse, Columns: o.Columns},
+		o.Nodes: {Nodes: o.Nodes},
+	}
+	for _, log := range o.Logs {
+		alone[log] = input.Options{Logs: []string{log}}
+	}
+	p := &progress{files: map[string]*fileProgress{}}
+	for _, name := range append([]string{o.Graph, o.Nodes}, o.Logs...) {
+		if info, err := os.Stat(name); name == "-" || err != nil || !info.Mode().IsRegular() {
+			continue
+		}
+		path, err := filepath.Abs(name)
+		if err != nil {
+			return nil, err
+		}
+		file := &fileProgress{mark: "file:" + path}
+		p.files[name] = file
+		var applied position
+		if _, err := binary.Decode(marks[file.mark], binary.LittleEndian, &applied); err != nil {
+			continue
+		}
+		options := alone[name]
+		options.Encoding = o.Encoding
+		switch found, err := measure(ctx, options, applied.Records); {
+		case err != nil:
+			return nil, err
+		case found == applied:
+			file.stored = applied.Records
+			o.Note(fmt.Sprintf("%s: the state holds its first %d records already; going on from there", name, applied.Records))
+		case found.First == applied.First && len(options.Logs) > 0:
+			// Old events that come again after newer ones can undo those, and so cost money.
+			return nil, fmt.Errorf("%s has changed within the %d records that the state holds already; "+
+				"put only the new and corrected events in a file of another name, or start afresh with another --state", name, applied.Records)
+		default:
+			o.Note(name + ": it differs from the file that the state holds under this name; applying all of it")
+		}
+	}
+	return p, nil
+}
+
+// measure returns the position after at most that many records.
+func measure(ctx context.Context, o input.Options, records uint64) (found position, err error) {
+	src, err := input.Open(ctx, o)
+	if err != nil {
+		return found, err
+	}
+	defer src.Close()
+	for found.Records < records {
+		r, err := src.Next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return found, err
+		}
+		found.advance(r.Value)
+	}
+	return found, nil
+}
+
+// fresh counts a record, and tells whether the store is still without it.
+func (p *progress) fresh(r *source.Record) bool {
+	if r.File != p.name {
+		p.name, p.file = r.File, p.files[r.File]
+	}
+	if p.file == nil {
+		return true
+	}
+	p.file.advance(r.Value)
+	return p.file.Records > p.file.stored
+}
+
+// mark ends a batch with the positions that it moved.
+func (p *progress) mark(b *batch.Builder) {
+	for _, file := range p.files {
+		if file.Records > file.stored {
+			value, _ := binary.Append(nil, binary.LittleEndian, file.position) // its size is fixed
+			b.Mark(file.mark, value)
+			file.stored = file.Records
+		}
+	}
+}

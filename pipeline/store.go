@@ -1,0 +1,77 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"go.uber.org/fx"
+
+	"github.com/sower/sower/handlers"
+	"github.com/sower/sower/pipeline/internal/processor"
+	"github.com/sower/sower/state"
+)
+
+// StateSummary is what a sound store holds.
+type StateSummary struct {
+	Settings                      state.Settings
+	Engine                        handlers.Stats
+	JournalBytes, CheckpointBytes int64
+	Outbox                        int
+}
+
+// VerifyState checks every checksum of a store that is not in use, recovers from it under the
+// settings it was made with, and checks that each RR index equals a rebuild.
+func (a App) VerifyState(ctx context.Context) (summary StateSummary, err error) {
+	store, err := state.Inspect(a.storeDir(), a.log())
+	if err != nil {
+		return summary, err
+	}
+	defer func() { err = errors.Join(err, store.Close()) }()
+	if err := store.Check(); err != nil {
+		return summary, err
+	}
+	settings := store.Settings()
+	a.Config.Model, a.Config.P, a.Config.Seed = settings.Model, settings.P, settings.Seed
+	var engine *handlers.Engine
+	err = a.run(ctx, func(ctx context.Context) error {
+		p := processor.New(processor.Config{Engine: engine, Store: store, Log: a.log()})
+		if err := p.Recover(ctx); err != nil {
+			return err
+		}
+		status := p.Status()
+		summary = StateSummary{settings, status.Engine, status.JournalBytes, status.CheckpointBytes, status.Outbox}
+		if err := engine.Verify(); err != nil {
+			return fmt.Errorf("the stored index differs from a rebuild: %w; restore a backup, or rebuild the store from its input", err)
+		}
+		return nil
+	}, fx.Populate(&engine))
+	return summary, err
+}
+
+// BackUpState copies a store that is not in use to a file, or for "-" to stdout.
+func (a App) BackUpState(path string, stdout io.Writer) error {
+	store, err := state.Inspect(a.storeDir(), a.log())
+	if err != nil {
+		return err
+	}
+	if path == "-" {
+		return errors.Join(store.Backup(stdout), store.Close())
+	}
+	return errors.Join(store.BackupFile(path), store.Close())
+}
+
+// RestoreState makes the store, which must not exist, from a backup file, or for "-" from stdin.
+func (a App) RestoreState(path string, stdin io.Reader) error {
+	if path == "-" {
+		return state.Restore(a.storeDir(), stdin, a.log())
+	}
+	backup, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer backup.Close()
+	return state.Restore(a.storeDir(), backup, a.log())
+}
