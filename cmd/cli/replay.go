@@ -1,0 +1,49 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/sower/sower/config"
+	"github.com/sower/sower/pipeline"
+)
+
+func (s *session) replayCommand() *cobra.Command {
+	var job pipeline.Replay
+	var stateDir string
+	cmd := &cobra.Command{
+		Use:   "replay [--graph FILE] LOG...",
+		Short: "Feed logs of events through the handlers, with no broker",
+		Long: `Feed a graph and logs of events, merged by time, through the handlers. The log - is standard input.
+Decisions go to standard output as soon as input pauses, and all else to standard error.
+
+With --state the next replay carries on: it skips what it has applied of each file, and first prints
+any decision that a killed run may not have delivered.`,
+		Example: `  echo '{"type":"campaign","campaign":"c","strategy":"oneshot","count":5}' | sower replay --graph edges.csv -
+  sower replay --state my-state --until 2024-06-01 edges.jsonl campaigns.jsonl`,
+		RunE: func(cmd *cobra.Command, logs []string) error {
+			if len(logs) == 0 && job.Graph == "" && job.Nodes == "" {
+				return usagef("name a log, or - for standard input")
+			}
+			if err := job.Check(logs...); err != nil {
+				return usageError{err}
+			}
+			app, err := s.app(cmd)
+			if err != nil {
+				return err
+			}
+			if job.Keep = cmd.Flags().Changed("state"); job.Keep {
+				if stateDir == "" {
+					return usagef("--state is empty; name a folder")
+				}
+				app.Config.State = stateDir
+			}
+			job.Logs, job.Stdin, job.Stdout, job.Stderr = logs, cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr()
+			return app.Replay(cmd.Context(), job)
+		},
+	}
+	addGraphFlags(cmd, &job.GraphInput)
+	cmd.Flags().Var(timeFlag{&job.Until}, "until", "stop after the events of this time (RFC 3339, a date, or Unix seconds)")
+	cmd.Flags().StringVar(&stateDir, "state", "", "keep the state in this `folder`, and carry on from what it holds")
+	config.AddFlags(cmd.Flags(), config.EngineKeys...)
+	return cmd
+}
