@@ -49,7 +49,7 @@ func (lp *program) solve() solution {
 			s.rowSize[u]++
 		}
 	}
-	best.bound = math.Inf(1)
+	best.bound = lp.dual(s.x, s.sums)
 	mean, anchor := lp.newPoint(), lp.newPoint()
 	anchorGap, age := math.Inf(1), 0
 	for steps := 1; steps <= maxSteps; steps++ {

@@ -27,12 +27,15 @@ type Problem struct {
 	edges   int
 }
 
+// worthless is the expected weight at which a friend is left out, well before it underflows.
+const worthless = 1e-100
+
 // New builds the problem in which member i of the core brings the friends circles[i], given as
 // distinct indices into friends. It keeps neither argument.
 func New(friends []Friend, circles [][]int32, budget int) *Problem {
 	var order []int32
 	for i, f := range friends {
-		if f.Weight > 0 && f.Join > 0 {
+		if f.Weight*f.Join > worthless {
 			order = append(order, int32(i))
 		}
 	}

@@ -1,6 +1,7 @@
 package recruit
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"math/rand/v2"
@@ -48,7 +49,7 @@ func (in instance) enumerate(invites []int) float64 {
 			reached = append(reached, f)
 		}
 	}
-	slices.SortFunc(reached, func(a, b Friend) int { return int(b.Weight - a.Weight) })
+	slices.SortFunc(reached, func(a, b Friend) int { return cmp.Compare(b.Weight, a.Weight) })
 	total := 0.0
 	for joined := range 1 << len(reached) {
 		chance, value, left := 1.0, 0.0, in.budget-len(invites)
@@ -211,4 +212,18 @@ func TestExpectedValueOfManyFriends(t *testing.T) {
 		want += min(j, 200) * math.Exp(all-came-stayed+j*math.Log(0.1)+(2000-j)*math.Log(0.9))
 	}
 	require.InDelta(t, want, in.problem().expected([]int{0}), 1e-6)
+}
+
+func TestWeightsOfAnyMagnitude(t *testing.T) {
+	for seed := range uint64(60) {
+		in, r := random(seed, 6, 9, 9), rand.New(rand.NewPCG(seed, 2))
+		for i := range in.friends {
+			in.friends[i].Weight *= math.Pow(10, []float64{-300, -9, 0, 0, 9, 98}[r.IntN(6)])
+			in.friends[i].Join *= math.Pow(10, []float64{-300, -6, 0, 0}[r.IntN(4)])
+		}
+		plan, optimum := in.problem().LP(1), in.optimum()
+		require.GreaterOrEqual(t, plan.Value+1e-90, (1-1/math.E)*optimum, "seed %d", seed)
+		require.GreaterOrEqual(t, plan.Bound*(1+1e-9)+1e-90, optimum, "seed %d", seed)
+		require.False(t, math.IsInf(plan.Bound, 0), "seed %d", seed)
+	}
 }
