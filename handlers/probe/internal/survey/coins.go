@@ -4,13 +4,11 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"github.com/cespare/xxhash/v2"
 )
 
-// Order is a node's place in the random order that seed defines. The first nodes of a population
-// are a uniform sample of it, and stay nearly the same as others arrive.
-func Order(seed uint64, name string) uint64 { return mix(^seed, xxhash.Sum64String(name)) }
+// Order is a node's place in the random order that seed defines, given a hash of its name. The
+// first nodes of a population are a uniform sample of it, and stay nearly the same as others arrive.
+func Order(seed, hash uint64) uint64 { return mix(^seed, hash) }
 
 // mix hashes two words into one, with the finalizer of SplitMix64.
 func mix(a, b uint64) uint64 { return scramble(scramble(a) ^ b) }

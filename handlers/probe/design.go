@@ -1,0 +1,130 @@
+package probe
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/handlers/probe/internal/survey"
+	"github.com/sower/sower/sketches/graph"
+)
+
+// practical is the size without epsilon. Its roots and rounds are those at which reach levels off
+// in the paper's Figure 6.
+var practical = survey.Size{Roots: 100, Rounds: 30, Limit: 1000}
+
+// queriesPerRoot is how much of max_queries each default root needs for its rounds to show anything.
+const queriesPerRoot = 10
+
+// A frame is what a campaign fixes when it starts. It is kept in the details of the first probe,
+// since the graph may have grown by the time that the survey is rebuilt.
+type frame struct {
+	Population int `json:"population"`
+	Roots      int `json:"roots"`
+	Rounds     int `json:"rounds"`
+	Limit      int `json:"limit"`
+}
+
+func frameOf(d survey.Design) frame { return frame{d.Population, d.Roots, d.Rounds, d.Limit} }
+
+func marshal[T frame | report](details T) json.RawMessage {
+	data, _ := json.Marshal(details) // finite numbers cannot fail
+	return data
+}
+
+func (p *planner) newDesign() survey.Design {
+	c, r := p.campaign, &p.request
+	d := survey.Design{
+		Population: c.Graph().Nodes(), MaxQueries: or(r.MaxQueries, math.MaxInt), Seed: c.Seed(),
+		P: or(r.P, 0), ProbeP: or(r.ProbeP, or(r.P, 0)),
+		Threshold: c.Graph().Model() == graph.LT, Undirected: r.Undirected,
+	}
+	d.Size = fit(r.wanted(d), d)
+	var kept frame
+	if entries := c.Entries(); len(entries) > 0 && r.Source == "ask" && json.Unmarshal(entries[0].Decision.Details, &kept) == nil {
+		d.Population, d.Size = kept.Population, survey.Size{Roots: kept.Roots, Rounds: kept.Rounds, Limit: kept.Limit}
+	}
+	d.Names = p.roots(d.Roots)
+	if d.Roots = len(d.Names); d.Roots == 0 {
+		d.Rounds = 0
+	}
+	return d
+}
+
+func or[T any](given *T, otherwise T) T { return *cmp.Or(given, &otherwise) }
+
+// wanted is the size that the request asks for.
+func (r *request) wanted(d survey.Design) survey.Size {
+	size := practical
+	size.Roots = min(size.Roots, max(d.MaxQueries/queriesPerRoot, 1))
+	if r.Epsilon != nil {
+		size = survey.Required(d.Population, r.Count, *r.Epsilon, d.Threshold)
+	}
+	return survey.Size{Roots: min(or(r.Roots, size.Roots), d.Population), Rounds: or(r.Rounds, size.Rounds), Limit: or(r.Limit, size.Limit)}
+}
+
+// fit cuts a size down to what a survey can pay for and hold.
+func fit(size survey.Size, d survey.Design) survey.Size {
+	size.Roots = min(size.Roots, d.MaxQueries, survey.MaxStarts)
+	size.Rounds = min(size.Rounds, survey.MaxStarts/max(size.Roots, 1))
+	return size
+}
+
+// roots returns the roots that the first probes asked about, and draws those still missing.
+func (p *planner) roots(count int) []string {
+	var names []string
+	drawn := map[string]bool{}
+	for _, e := range p.campaign.Entries() {
+		if len(names) == count || e.Decision.Type != event.Probe || len(e.Decision.Positions) > 0 {
+			break
+		}
+		names, drawn[e.Decision.Node] = append(names, e.Decision.Node), true
+	}
+	return append(names, draw(p.campaign.Graph(), p.campaign.Seed(), count-len(names), func(name string) bool { return !drawn[name] })...)
+}
+
+// draw returns up to count nodes that pass a test, uniformly and in random order.
+func draw(g *graph.Graph, seed uint64, count int, pass func(name string) bool) []string {
+	if count <= 0 {
+		return nil
+	}
+	type ticket struct {
+		order uint64
+		node  graph.Node
+	}
+	tickets := make([]ticket, 0, g.Nodes())
+	for v := range graph.Node(g.Span()) {
+		if g.Has(v) {
+			tickets = append(tickets, ticket{survey.Order(seed, uint64(g.Key(v))), v})
+		}
+	}
+	slices.SortFunc(tickets, func(a, b ticket) int { return cmp.Compare(a.order, b.order) })
+	var names []string
+	for _, t := range tickets {
+		if name := g.Name(t.node); pass(name) {
+			if names = append(names, name); len(names) == count {
+				break
+			}
+		}
+	}
+	return names
+}
+
+// warning says, before any query is paid for, where the request is unreasonable.
+func (p *planner) warning() string {
+	d, wanted := p.design, p.request.wanted(p.design)
+	var greedy, cut string
+	// Each round asks for a share ProbeP of the edges of every root.
+	everything := wanted.Roots >= d.Population || float64(wanted.Roots)*float64(wanted.Rounds)*d.ProbeP >= float64(d.Population)
+	if p.request.Epsilon != nil && everything && d.Rounds > 0 {
+		greedy = fmt.Sprintf("epsilon %v leads to %d rounds from %d of the %d nodes, which asks for more than the whole graph: "+
+			"collect the graph and use oneshot, or set roots and rounds", *p.request.Epsilon, wanted.Rounds, wanted.Roots, d.Population)
+	}
+	if d.Roots > 0 && (d.Roots < wanted.Roots || d.Rounds < wanted.Rounds) {
+		cut = fmt.Sprintf("the survey was cut to %d rounds from %d roots", d.Rounds, d.Roots)
+	}
+	return sentences(greedy, cut)
+}
