@@ -1,0 +1,84 @@
+package audience
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/sketches/graph"
+)
+
+// Outcome is what became of decisions that were carried out together.
+type Outcome struct {
+	audience         *Audience
+	decisions        []event.Decision
+	adopters, joined []graph.Node
+}
+
+// Carry carries out one campaign's decisions. Their seeds start together, after their links exist.
+// join is the chance that an invited node's friend joins, unless it has its own.
+func (w *World) Carry(decisions []event.Decision, join float64) (Outcome, error) {
+	o := Outcome{audience: w.audience, decisions: decisions}
+	g := w.audience.graph
+	var seeds []graph.Node
+	for _, d := range decisions {
+		if d.Type == event.Plan || d.Type == event.Done {
+			continue
+		}
+		names := [2]string{d.Node, d.Node}
+		if d.Type == event.Link {
+			names = [2]string{d.From, d.To}
+		}
+		var nodes [2]graph.Node
+		for i, name := range names {
+			if nodes[i], _ = g.Lookup(name); nodes[i] == graph.None {
+				return o, fmt.Errorf("a %s names %q, which is not in the graph", d.Type, name)
+			}
+		}
+		switch d.Type {
+		case event.Seed:
+			seeds = append(seeds, nodes[0])
+		case event.Invite:
+			o.joined = append(o.joined, w.Invite(nodes[0], join)...)
+		case event.Link:
+			o.adopters = append(o.adopters, w.Link(nodes[0], nodes[1], d.P)...)
+		}
+	}
+	o.adopters = append(o.adopters, w.Seed(seeds...)...)
+	return o, nil
+}
+
+// Feedback returns the events that report the outcome: who adopted and joined, and then the answer
+// to each decision.
+func (o Outcome) Feedback() (records [][]byte) {
+	report := func(kind event.Type, nodes []graph.Node) {
+		for part := range slices.Chunk(nodes, listLength) {
+			records = append(records, record{Type: kind, Campaign: o.decisions[0].Campaign, Nodes: o.audience.names(part)}.encode())
+		}
+	}
+	report(event.Activation, o.adopters)
+	report(event.Joined, o.joined)
+	for _, d := range o.decisions {
+		answer := record{Type: event.Settled, Campaign: d.Campaign, Decision: d.ID}
+		switch d.Type {
+		case event.Plan, event.Done:
+			continue
+		case event.Probe:
+			answer.Type = event.Neighbours
+			answer.Degree, answer.Nodes = o.audience.neighbours(d)
+		}
+		records = append(records, answer.encode())
+	}
+	return records
+}
+
+func (a *Audience) neighbours(probe event.Decision) (degree *int, names []string) {
+	v, _ := a.graph.Lookup(probe.Node)
+	in := a.graph.In(v)
+	for _, position := range probe.Positions {
+		if position >= 0 && position < len(in) {
+			names = append(names, a.graph.Name(in[position]))
+		}
+	}
+	return new(len(in)), names
+}

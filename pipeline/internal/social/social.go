@@ -1,0 +1,106 @@
+// Package social generates directed networks that resemble social ones: a few nodes have very many
+// edges in both directions, most have few, and neighbours share neighbours.
+//
+//	network, err := social.New(10_000, 80_000, 1)
+//	for from, to := range network.Edges { ... }
+//
+// Edges are streamed, so memory is 12 bytes a node whatever their number.
+package social
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strconv"
+)
+
+const (
+	// head flattens the top of the ranking, so that the largest hub of a big network has tens of
+	// thousands of edges and not a fixed share of them all.
+	head = 10
+	// One edge in localOdds comes from within circle places on a ring of the nodes.
+	localOdds = 3
+	circle    = 50
+)
+
+// Network is a recipe for one network. Its nodes are the numbers from 0.
+type Network struct {
+	nodes, edges int
+	seed         uint64
+}
+
+// New returns the network with exactly that many nodes and distinct edges, none of them a loop.
+func New(nodes, edges int, seed uint64) (Network, error) {
+	if nodes < 2 || nodes > math.MaxInt32 {
+		return Network{}, fmt.Errorf("a generated network has 2 to %d nodes, not %d", math.MaxInt32, nodes)
+	}
+	if most := int64(nodes) * int64(nodes-1); edges < nodes || int64(edges) > most {
+		return Network{}, fmt.Errorf("a generated network of %d nodes has %d to %d edges, not %d", nodes, nodes, most, edges)
+	}
+	return Network{nodes, edges, seed}, nil
+}
+
+// Edges yields every edge, in the order of their heads. Each call yields the same.
+//
+// Nodes are ranked at random, and both degrees fall with rank^(-2/3): a power law of exponent 2.5.
+func (n Network) Edges(yield func(from, to uint32) bool) {
+	random := rand.New(rand.NewPCG(n.seed, uint64(n.nodes)))
+	size := uint32(n.nodes)
+	ranked := make([]uint32, size)
+	for i := range ranked {
+		j := random.IntN(i + 1)
+		ranked[i], ranked[j] = ranked[j], uint32(i)
+	}
+	first, last := math.Cbrt(head), math.Cbrt(float64(head+n.nodes))
+	taken := make([]uint32, size) // by the head of this number, counted from 1
+	for i, degree := range n.inDegrees(ranked) {
+		to := uint32(i)
+		taken[to] = to + 1
+		for range degree {
+			from := to // taken, as a loop would be
+			if random.Uint32N(localOdds) == 0 {
+				from = uint32((uint64(to) + uint64(size)*circle - circle + random.Uint64N(2*circle+1)) % uint64(size))
+			}
+			if taken[from] == to+1 {
+				x := first + float64(random.Float64()*(last-first)) // the conversions rule out fused operations
+				from = ranked[min(uint32(max(0, float64(x*x*x)-head)), size-1)]
+			}
+			for taken[from] == to+1 {
+				from = (from + 1) % size
+			}
+			if taken[from] = to + 1; !yield(from, to) {
+				return
+			}
+		}
+	}
+}
+
+// inDegrees gives every node one edge, and shares out the rest by a power law that is shifted to
+// reach zero at the last rank.
+func (n Network) inDegrees(ranked []uint32) []uint32 {
+	span := float64(head + n.nodes)
+	above := func(rank int) float64 {
+		q := float64(head+rank) / span
+		return float64(3*math.Cbrt(q)) - q
+	}
+	first, total, rest := above(0), above(n.nodes)-above(0), n.edges-n.nodes
+	degrees, given := make([]uint32, n.nodes), 0
+	for rank, v := range ranked {
+		due := int(math.Ceil((above(rank+1) - first) / total * float64(rest)))
+		extra := max(0, min(due-given, rest-given, n.nodes-2)) // what a full node cannot take passes down
+		degrees[v], given = uint32(1+extra), given+extra
+	}
+	return degrees
+}
+
+// Records yields every edge as an event. A record is valid until the next.
+func (n Network) Records(yield func(record []byte) bool) {
+	var record []byte
+	for from, to := range n.Edges {
+		record = strconv.AppendUint(append(record[:0], `{"type":"edge","from":"`...), uint64(from), 10)
+		record = strconv.AppendUint(append(record, `","to":"`...), uint64(to), 10)
+		if record = append(record, `"}`...); !yield(record) {
+			return
+		}
+	}
+}
