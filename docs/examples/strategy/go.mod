@@ -1,0 +1,3 @@
+module example.com/strategy
+
+go 1.26.0
