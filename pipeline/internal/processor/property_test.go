@@ -76,12 +76,15 @@ func span(log []string, from, to int) *batch.Builder {
 	return &b
 }
 
+// scarce is a memory limit that keeps the indexes small and has them evicted.
+const scarce = 300_000
+
 func TestBatchesWorkersAndRestartsChangeNoByte(t *testing.T) {
 	seeds := 0
 	for seed := range uint64(10) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		log := randomLog(random, 220)
-		options := handlers.Options{Model: []graph.Model{graph.IC, graph.LT}[seed%2], Seed: seed, Workers: 1}
+		options := handlers.Options{Model: []graph.Model{graph.IC, graph.LT}[seed%2], Seed: seed, Workers: 1, Memory: scarce}
 		if seed%3 == 0 {
 			options.EdgeTTL = 2 * time.Minute
 		}
@@ -119,11 +122,11 @@ func TestBatchesWorkersAndRestartsChangeNoByte(t *testing.T) {
 // Recovery follows the journal without deciding. It must arrive at the same state from any event.
 func TestRecoveryAtEveryEvent(t *testing.T) {
 	log := randomLog(rand.New(rand.NewPCG(99, 0)), 150)
-	calm := newRig(t, "").start()
-	calm.handle(span(log, 0, len(log)))
+	calm, r := newRig(t, ""), newRig(t, t.TempDir())
+	calm.options.Memory, r.options.Memory = scarce, scarce
+	calm.start().handle(span(log, 0, len(log)))
 
-	r := newRig(t, t.TempDir()).start()
-	r.handle(span(log, 0, 60))
+	r.start().handle(span(log, 0, 60))
 	for i := 60; i < len(log); i++ {
 		r.crash()
 		r.start().handle(span(log, i, i+1))
