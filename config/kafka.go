@@ -5,22 +5,24 @@ import (
 	"os"
 	"regexp"
 	"strings"
+	"time"
 )
 
 // Kafka says where the topics are and how to reach them.
 type Kafka struct {
-	Brokers []string `key:"brokers" help:"Kafka brokers as host:port, separated by commas"`
-	Listen  string   `key:"listen" help:"address of the embedded broker, which runs when no brokers are given"`
-	Group   string   `key:"group" help:"consumer group through which instances share campaigns"`
-	Topics  Topics   `key:"topics"`
-	TLS     TLS      `key:"tls"`
-	SASL    SASL     `key:"sasl"`
+	Brokers        []string `key:"brokers" help:"Kafka brokers as host:port, separated by commas"`
+	Listen         string   `key:"listen" help:"address of the embedded broker, which runs when no brokers are given"`
+	Group          string   `key:"group" help:"consumer group through which instances share campaigns; empty names it after the topics' prefix"`
+	SessionTimeout Duration `key:"session_timeout" help:"how long an instance may be silent before others take over its campaigns"`
+	Topics         Topics   `key:"topics"`
+	TLS            TLS      `key:"tls"`
+	SASL           SASL     `key:"sasl"`
 }
 
 // Topics names the topics, and shapes those that sower has to create.
 type Topics struct {
 	Prefix      string `key:"prefix" help:"start of every topic's name"`
-	Partitions  int    `key:"partitions" help:"partitions of a topic that sower creates"`
+	Partitions  int    `key:"partitions" help:"partitions of a decisions topic that sower creates, and so the most instances that can share work"`
 	Replication int    `key:"replication" help:"replicas of a topic that sower creates; 0 means the broker's default"`
 }
 
@@ -43,9 +45,9 @@ type SASL struct {
 
 func defaultKafka() Kafka {
 	return Kafka{
-		Listen: "127.0.0.1:9092",
-		Group:  "sower",
-		Topics: Topics{Prefix: "sower.", Partitions: 4},
+		Listen:         "127.0.0.1:9092",
+		SessionTimeout: Duration(10 * time.Second),
+		Topics:         Topics{Prefix: "sower.", Partitions: 8},
 	}
 }
 
@@ -72,7 +74,8 @@ func (k Kafka) check(p *problems) {
 		p.address("brokers", broker)
 	}
 	p.address("listen", k.Listen)
-	p.require(k.Group != "", "group is empty; name the consumer group")
+	p.require(k.SessionTimeout >= Duration(time.Second) && k.SessionTimeout <= Duration(time.Hour),
+		"session_timeout is %v; give 1s to 1h", k.SessionTimeout)
 	p.require(len(k.Topics.Prefix) <= 200 && regexp.MustCompile(`^[a-zA-Z0-9._-]*$`).MatchString(k.Topics.Prefix),
 		"topics.prefix is %q; Kafka allows up to 200 letters, digits, dots, dashes and underscores", k.Topics.Prefix)
 	p.require(k.Topics.Partitions >= 1, "topics.partitions is %d; give at least 1", k.Topics.Partitions)

@@ -25,6 +25,9 @@ It reads edges, campaigns and feedback as JSON events, from Kafka or from files,
 		PersistentPreRunE: s.start,
 	}
 	root.AddCommand(
+		s.runCommand(),
+		s.sendCommand(),
+		s.tailCommand(),
 		s.replayCommand(),
 
 		s.stateCommand(),

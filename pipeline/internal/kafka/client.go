@@ -120,7 +120,7 @@ func lasting(err error) bool {
 			return true
 		}
 	}
-	return errors.As(err, &certificate) || errors.As(err, &notTLS) || errors.Is(err, errNoTopic)
+	return errors.As(err, &certificate) || errors.As(err, &notTLS) || errors.Is(err, ErrNoTopic)
 }
 
 // explain adds the place of a fault and, where one is known, its cure.

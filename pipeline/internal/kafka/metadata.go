@@ -52,3 +52,11 @@ func (c *Client) describe(ctx context.Context, topics []string, autoCreate bool)
 	}
 	return found, nil
 }
+
+// Reach returns once a broker has answered.
+func (c *Client) Reach(ctx context.Context) error {
+	return c.Retry(ctx, "connecting to Kafka", func() error {
+		_, err := c.api.ApiVersions(ctx, &kafkago.ApiVersionsRequest{})
+		return err
+	})
+}

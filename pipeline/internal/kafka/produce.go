@@ -68,8 +68,16 @@ func (p Partitioner) Of(key []byte) int {
 	return kafkago.Murmur2Balancer{}.Balance(kafkago.Message{Key: key}, p...)
 }
 
-// Refused reports whether the broker turned down a write for its records' size or form.
-func Refused(err error) bool {
+// RefusedError says that the broker turned down one record, for its size or its form.
+type RefusedError struct {
+	Record *Record // among those that were given to Produce, or a copy
+	cause  error
+}
+
+func (e *RefusedError) Error() string { return e.cause.Error() }
+func (e *RefusedError) Unwrap() error { return e.cause }
+
+func refused(err error) bool {
 	return errors.Is(err, kafkago.MessageSizeTooLarge) || errors.Is(err, kafkago.RecordListTooLarge) ||
 		errors.Is(err, kafkago.InvalidRecord)
 }
@@ -93,7 +101,7 @@ func (c *Client) Produce(ctx context.Context, topic string, records []Record) (l
 		})
 	}
 	wg.Wait()
-	if err != nil && !Refused(err) {
+	if err != nil && !refused(err) {
 		c.reroute()
 	}
 	return left, err
@@ -131,8 +139,10 @@ func (c *Client) produceRun(ctx context.Context, topic string, run []Record) ([]
 		switch {
 		case err == nil:
 			run = run[n:]
-		case Refused(err) && n > 1: // the topic takes less than the default, or one record is at fault
+		case refused(err) && n > 1: // the topic takes less than the default, or one record is at fault
 			limit = size / 2
+		case refused(err):
+			return run, &RefusedError{&run[0], fmt.Errorf("%s refuses a record of %d bytes: %w", topic, len(run[0].Value), err)}
 		default:
 			return run, fmt.Errorf("%s partition %d: %w", topic, run[0].Partition, err)
 		}

@@ -62,7 +62,9 @@ func TestProduceFitsASmallLimit(t *testing.T) {
 		records = append(records, Record{Value: make([]byte, size)})
 	}
 	left, err := r.Produce(r.ctx, "a", records)
-	require.True(t, Refused(err), err)
+	var refusal *RefusedError
+	require.ErrorAs(t, err, &refusal)
+	require.Equal(t, records[4], *refusal.Record)
 	require.Equal(t, records[4:], left)
 }
 
@@ -84,4 +86,8 @@ func TestEnsureFallsBackOnAutomaticCreation(t *testing.T) {
 	counts, err = r.Ensure(r.ctx, Topic{Name: "a", Partitions: 5}, Topic{Name: "b", Partitions: 5})
 	require.NoError(t, err)
 	require.Equal(t, map[string]int{"a": 2, "b": 7}, counts)
+
+	require.NoError(t, r.cluster.CreateTopic("kept", 1, map[string]string{"retention.ms": "-1"}))
+	require.NoError(t, r.cluster.CreateTopic("compacted", 1, map[string]string{"cleanup.policy": "compact"}))
+	require.Equal(t, []string{"b"}, r.Expiring(r.ctx, "b", "kept", "compacted"))
 }

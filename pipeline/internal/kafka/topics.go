@@ -6,17 +6,18 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol"
-	"github.com/segmentio/kafka-go/protocol/listoffsets"
 )
 
 // creationTimeout is how long a topic may take to appear once it was asked for.
 const creationTimeout = 5 * time.Second
 
-var errNoTopic = errors.New("no such topic")
+// ErrNoTopic says that a topic does not exist.
+var ErrNoTopic = errors.New("no such topic")
 
 // Topic says how to create a topic that is missing.
 type Topic struct {
@@ -70,19 +71,16 @@ func (c *Client) Ensure(ctx context.Context, topics ...Topic) (map[string]int, e
 			asked = time.Now()
 		case time.Since(asked) > creationTimeout:
 			return nil, fmt.Errorf("topic %s could not be created: %w; create it, or let this user create topics",
-				missing[0].Name, cmp.Or(refusal, errNoTopic))
+				missing[0].Name, cmp.Or(refusal, ErrNoTopic))
 		}
 	}
 }
 
 // create tells the broker's refusal apart from a fault on the way to it.
 func (c *Client) create(ctx context.Context, topics []Topic) (refusal, err error) {
-	versions, err := c.api.ApiVersions(ctx, &kafkago.ApiVersionsRequest{})
-	if err != nil {
+	if offered, err := c.offers(ctx, protocol.CreateTopics); err != nil {
 		return nil, err
-	}
-	offered := func(api kafkago.ApiVersionsResponseApiKey) bool { return api.ApiKey == int(protocol.CreateTopics) }
-	if !slices.ContainsFunc(versions.ApiKeys, offered) {
+	} else if !offered {
 		return errors.New("the broker lacks CreateTopics"), nil
 	}
 	req := &kafkago.CreateTopicsRequest{}
@@ -111,53 +109,43 @@ func (c *Client) create(ctx context.Context, topics []Topic) (refusal, err error
 	return refusal, nil
 }
 
-// Times that Offsets takes besides Unix milliseconds.
-const (
-	Earliest = kafkago.FirstOffset
-	Latest   = kafkago.LastOffset
-)
-
-// Offsets returns, for each partition of a topic, the offset of its first record at or after a
-// time, or its end if there is none.
-func (c *Client) Offsets(ctx context.Context, topic string, at int64) (offsets []int64, err error) {
-	err = c.Retry(ctx, "finding offsets", func() error {
-		found, err := c.describe(ctx, []string{topic}, false)
-		if err != nil {
-			return err
-		}
-		if len(found) == 0 {
-			return fmt.Errorf("%w: %s; check the topic prefix", errNoTopic, topic)
-		}
-		offsets = make([]int64, len(found[topic].leaders))
-		for p := range offsets {
-			if offsets[p], err = c.offset(ctx, topic, p, at); err == nil && offsets[p] < 0 {
-				offsets[p], err = c.offset(ctx, topic, p, Latest)
-			}
-			if err != nil {
-				return err
-			}
-		}
+// Expiring returns those of topics from which the broker deletes records by age or size.
+// It is advice: where the broker does not tell, there are none.
+func (c *Client) Expiring(ctx context.Context, topics ...string) (expiring []string) {
+	if offered, _ := c.offers(ctx, protocol.DescribeConfigs); !offered {
 		return nil
-	})
-	return offsets, err
-}
-
-func (c *Client) offset(ctx context.Context, topic string, partition int, at int64) (int64, error) {
-	res, err := c.roundTrip(ctx, &listoffsets.Request{ReplicaID: -1, Topics: []listoffsets.RequestTopic{{
-		Topic:      topic,
-		Partitions: []listoffsets.RequestPartition{{Partition: int32(partition), CurrentLeaderEpoch: -1, Timestamp: at}},
-	}}})
-	if err == nil {
-		err = protocol.ErrNoPartition
-		for _, t := range res.(*listoffsets.Response).Topics {
-			for _, p := range t.Partitions {
-				if p.ErrorCode == 0 {
-					return p.Offset, nil
-				}
-				err = kafkago.Error(p.ErrorCode)
+	}
+	req := &kafkago.DescribeConfigsRequest{}
+	for _, topic := range topics {
+		req.Resources = append(req.Resources, kafkago.DescribeConfigRequestResource{
+			ResourceType: kafkago.ResourceTypeTopic, ResourceName: topic,
+			ConfigNames: []string{"cleanup.policy", "retention.ms", "retention.bytes"},
+		})
+	}
+	res, err := c.api.DescribeConfigs(ctx, req)
+	if err != nil {
+		return nil
+	}
+	for _, topic := range res.Resources {
+		deletes, limited := true, false
+		for _, entry := range topic.ConfigEntries {
+			if entry.ConfigName == "cleanup.policy" {
+				deletes = strings.Contains(entry.ConfigValue, "delete")
+			} else if entry.ConfigValue != "-1" {
+				limited = true
 			}
+		}
+		if deletes && limited {
+			expiring = append(expiring, topic.ResourceName)
 		}
 	}
-	c.reroute()
-	return 0, fmt.Errorf("%s partition %d: %w", topic, partition, err)
+	return expiring
+}
+
+func (c *Client) offers(ctx context.Context, key protocol.ApiKey) (bool, error) {
+	res, err := c.api.ApiVersions(ctx, &kafkago.ApiVersionsRequest{})
+	if err != nil {
+		return false, err
+	}
+	return slices.ContainsFunc(res.ApiKeys, func(api kafkago.ApiVersionsResponseApiKey) bool { return api.ApiKey == int(key) }), nil
 }

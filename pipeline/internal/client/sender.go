@@ -1,0 +1,214 @@
+package client
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/pipeline/internal/kafka"
+	"github.com/sower/sower/pipeline/internal/source"
+	"github.com/sower/sower/pipeline/internal/topics"
+)
+
+// Sender publishes events, each to its topic, so that the service applies them in the order sent.
+// Only graph events on different partitions may pass each other. It is for one goroutine.
+//
+// It gathers a run of events for one lane, and writes it once the previous run is stored. The
+// runs' timestamps are such that the service's merge gives the same order from a backlog.
+type Sender struct {
+	client       *Client
+	partitioners [len(topics.Inputs)]kafka.Partitioner
+	refuse       func(place string, err error)
+	ev           event.Event
+
+	gathering, flying run
+	landed            chan error // the outcome of flying, if it is under way
+	sent              int
+}
+
+// lane is a topic, by its rank in topics.Inputs, and a partition.
+type lane struct{ rank, partition int }
+
+// anyPartition is the partition of a run of graph events, which may span them all.
+const anyPartition = -1
+
+type run struct {
+	lane
+	time    int64
+	records []kafka.Record // their Topic and Offset are the file and line that they came from
+	bytes   []byte
+	size    int
+	refused []*kafka.RefusedError
+}
+
+// Sender creates the topics that are missing. The sender calls refuse for each event that is bad
+// or that the broker turns down, and goes on; if refuse is nil, it returns that as an error.
+func (c *Client) Sender(ctx context.Context, refuse func(place string, err error)) (*Sender, error) {
+	counts, err := c.Topics.Ensure(ctx, c.Client)
+	if err != nil {
+		return nil, err
+	}
+	s := &Sender{client: c, refuse: refuse}
+	for rank, t := range topics.Inputs {
+		s.partitioners[rank] = kafka.NewPartitioner(counts[c.Topics.Input(t)])
+	}
+	return s, nil
+}
+
+// Send publishes events and waits until they are stored.
+func (s *Sender) Send(ctx context.Context, events ...[]byte) error {
+	for i, value := range events {
+		if err := s.Add(ctx, &source.Record{Value: value, Time: event.NoTime, File: "event", Line: int64(i + 1)}); err != nil {
+			return err
+		}
+	}
+	return s.Flush(ctx)
+}
+
+// Add queues a copy of an event.
+func (s *Sender) Add(ctx context.Context, r *source.Record) error {
+	err, ev := r.Err, &s.ev
+	if err == nil {
+		err = ev.Decode(r.Value)
+	}
+	if err != nil {
+		return s.report(r.File, r.Line, err)
+	}
+	key := ev.To
+	if len(key) == 0 && ev.Key() != "" {
+		key = []byte(ev.Key())
+	}
+	rank := slices.Index(topics.Inputs[:], ev.Topic())
+	partition := s.partitioners[rank].Of(key)
+	to := lane{rank, partition}
+	// Removing a node also removes edges whose keys are on other partitions, so it keeps its place.
+	if ev.Topic() == event.TopicEdges && ev.Type != event.NodeRemove && len(s.partitioners[rank]) > 1 {
+		to.partition = anyPartition
+	}
+
+	g := &s.gathering
+	if to != g.lane || g.size+len(key)+len(r.Value)+recordOverhead > kafka.BatchBytes {
+		if err := s.launch(ctx); err != nil {
+			return err
+		}
+		g.lane = to
+	}
+	record := kafka.Record{Topic: r.File, Offset: r.Line, Partition: partition, Key: g.keep(key)}
+	if ev.Time == event.NoTime && r.Time != event.NoTime {
+		record.Value = dated(r.Value, r.Time)
+	} else {
+		record.Value = g.keep(r.Value)
+	}
+	g.records, g.size = append(g.records, record), g.size+record.Size()
+	return nil
+}
+
+// recordOverhead is room for a record's framing, and for a time to be added.
+const recordOverhead = 64
+
+// dated gives an event the time that its place in a file implies, which Kafka's would replace.
+func dated(object []byte, at event.Time) []byte {
+	if bytes.Contains(object, []byte(`"time"`)) { // as null, or as a name; a second key could be refused
+		return bytes.Clone(object)
+	}
+	return fmt.Appendf(nil, `%s,"time":"%s"}`, object[:bytes.LastIndexByte(object, '}')], at)
+}
+
+func (r *run) keep(b []byte) []byte {
+	if b == nil {
+		return nil
+	}
+	r.bytes = append(r.bytes, b...)
+	return r.bytes[len(r.bytes)-len(b):]
+}
+
+// launch starts to write the gathered run, once the previous one has landed.
+func (s *Sender) launch(ctx context.Context) error {
+	if err := s.land(); err != nil || len(s.gathering.records) == 0 {
+		return err
+	}
+	next, last := s.gathering, s.flying
+	// At equal times, the merge takes topics by rank and partitions by number.
+	follows := next.rank > last.rank || next.lane == last.lane && next.partition != anyPartition
+	if next.time = max(time.Now().UnixMilli(), last.time); !follows {
+		next.time = after(last.time)
+	}
+	for i := range next.records {
+		next.records[i].Time = next.time
+	}
+	s.flying, s.gathering = next, run{lane: next.lane, records: last.records[:0], bytes: last.bytes[:0]}
+	s.landed = make(chan error, 1)
+	go func(landed chan<- error) { landed <- s.write(ctx, &s.flying) }(s.landed)
+	return nil
+}
+
+// after waits for the clock to pass a millisecond, unless it was set back, and returns a later one.
+func after(ms int64) int64 {
+	time.Sleep(min(time.Until(time.UnixMilli(ms+1)), time.Millisecond))
+	return max(time.Now().UnixMilli(), ms+1)
+}
+
+func (s *Sender) write(ctx context.Context, r *run) error {
+	topic := s.client.Topics.Input(topics.Inputs[r.rank])
+	for left := r.records; len(left) > 0; {
+		err := s.client.Retry(ctx, "sending", func() (err error) {
+			left, err = s.client.Produce(ctx, topic, left)
+			return err
+		})
+		var refusal *kafka.RefusedError
+		if !errors.As(err, &refusal) {
+			return err
+		}
+		r.refused = append(r.refused, refusal)
+		i := slices.IndexFunc(left, func(r kafka.Record) bool { return r.Partition == refusal.Record.Partition })
+		left = slices.Concat(left[:i], left[i+1:])
+	}
+	return nil
+}
+
+func (s *Sender) land() error {
+	if s.landed == nil {
+		return nil
+	}
+	err := <-s.landed
+	if s.landed = nil; err != nil {
+		return err
+	}
+	s.sent += len(s.flying.records) - len(s.flying.refused)
+	for _, r := range s.flying.refused {
+		err = cmp.Or(err, s.report(r.Record.Topic, r.Record.Offset, r))
+	}
+	return err
+}
+
+func (s *Sender) report(file string, line int64, err error) error {
+	place := (&source.Record{File: file, Line: line}).Place()
+	if s.refuse == nil {
+		return fmt.Errorf("%s: %w", place, err)
+	}
+	s.refuse(place, err)
+	return nil
+}
+
+// Flush returns once all that was added is stored.
+func (s *Sender) Flush(ctx context.Context) error {
+	if err := s.launch(ctx); err != nil {
+		return err
+	}
+	return s.land()
+}
+
+// Finish is Flush, and makes sure that whatever this machine sends next has a later time.
+func (s *Sender) Finish(ctx context.Context) error {
+	err := s.Flush(ctx)
+	after(s.flying.time)
+	return err
+}
+
+// Sent returns how many events are known to be stored.
+func (s *Sender) Sent() int { return s.sent }

@@ -1,0 +1,248 @@
+package service
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/ThreeDotsLabs/watermill/message"
+
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/pipeline/internal/kafka"
+	"github.com/sower/sower/pipeline/internal/processor"
+	"github.com/sower/sower/state"
+)
+
+const (
+	// outboxLimit is how many refusals and answers may wait before the intake holds back input.
+	outboxLimit = 10_000
+	// refusalGrace is how long an instance leaves a refusal to the one that holds partition 0.
+	refusalGrace = 30 * time.Second
+	// tickPause is how long a tick may take to come back before another is sent.
+	tickPause = 5 * time.Second
+)
+
+// courier publishes: the outbox, and ticks. An output stays in the outbox until it is read back.
+type courier struct {
+	*Service
+	publisher *kafka.Publisher
+	parcels   map[uint64]*parcel // by Seq
+	swept     time.Time
+
+	ticked   event.Time
+	tickedAt time.Time
+}
+
+// parcel is what the courier knows of an entry of the outbox.
+type parcel struct {
+	since time.Time
+	sent  bool
+	id    string // of a refusal
+	cut   bool   // a refused record that the broker turned down whole
+}
+
+func newCourier(s *Service) *courier {
+	return &courier{Service: s, publisher: kafka.NewPublisher(s.client), parcels: make(map[uint64]*parcel)}
+}
+
+func (c *courier) run(ctx context.Context) error {
+	var pause kafka.Backoff
+	for pulse := time.Tick(50 * time.Millisecond); ; {
+		select {
+		case <-c.wake:
+		case <-pulse:
+		case <-ctx.Done():
+			return nil
+		}
+		outbox, err := c.review()
+		if err != nil {
+			return err
+		}
+		if share, deciding := c.deciding(); deciding {
+			err = errors.Join(c.deliver(ctx, outbox, share), c.tick(ctx))
+		}
+		if err == nil || ctx.Err() != nil {
+			pause = kafka.Backoff{}
+			continue
+		}
+		// A write that was reported failed may have landed. It is then read back during the pause.
+		c.metrics.publishErrors.Inc()
+		c.client.Warn("publishing", err)
+		pause.Wait(ctx)
+	}
+}
+
+// review returns the outbox, less the refusals that have been read back, which it removes.
+func (c *courier) review() ([]state.Output, error) {
+	var (
+		now       = time.Now()
+		parcels   = make(map[uint64]*parcel, len(c.parcels))
+		delivered []uint64
+		loose     int
+	)
+	outbox := slices.DeleteFunc(c.proc.Outbox(), func(out state.Output) bool {
+		if out.Campaign != "" && number(out.Campaign, out.ID) > c.history.chain(out.Campaign).Length+1 {
+			return true // not its turn; there may be thousands of these
+		}
+		p := c.parcels[out.Seq]
+		if p == nil {
+			p = &parcel{since: now, id: outputID(out)}
+		}
+		if out.Refusal != nil && c.history.takeRejected(p.id) {
+			delivered = append(delivered, out.Seq)
+			return true
+		}
+		if parcels[out.Seq] = p; out.Campaign == "" {
+			loose++
+		}
+		return false
+	})
+	c.parcels = parcels
+	c.crowded.Store(loose > outboxLimit)
+	if now.Sub(c.swept) > refusalGrace {
+		c.history.forgetRejected(c.swept)
+		c.swept = now
+	}
+	if len(delivered) == 0 {
+		return outbox, nil
+	}
+	return outbox, c.proc.Delivered(delivered...)
+}
+
+// due returns the outputs that the holder of a share should publish now, or has published.
+func (s *Service) due(outbox []state.Output, share kafka.Share) (due []state.Output) {
+	partitioner, passed := kafka.NewPartitioner(share.Partitions), make(map[string]bool)
+	mine := func(key string) bool { return slices.Contains(share.Mine, partitioner.Of([]byte(key))) }
+	for _, out := range outbox {
+		switch {
+		case out.Refusal != nil && slices.Contains(share.Mine, 0), out.ID != "" && out.Campaign == "" && mine(out.ID):
+			due = append(due, out)
+		case out.Campaign != "" && !passed[out.Campaign]:
+			// Only a campaign's oldest entry: all before it have been adopted, or it would have been withdrawn.
+			passed[out.Campaign] = true
+			if mine(out.Campaign) && number(out.Campaign, out.ID) == s.history.chain(out.Campaign).Length+1 {
+				due = append(due, out)
+			}
+		}
+	}
+	return due
+}
+
+func (c *courier) deliver(ctx context.Context, outbox []state.Output, share kafka.Share) error {
+	var decisions, refusals []state.Output
+	for _, out := range c.due(outbox, share) {
+		if out.Refusal == nil && !c.parcels[out.Seq].sent {
+			decisions = append(decisions, out)
+		}
+	}
+	for _, out := range outbox {
+		p := c.parcels[out.Seq]
+		if out.Refusal != nil && !p.sent && (slices.Contains(share.Mine, 0) || time.Since(p.since) > refusalGrace) {
+			refusals = append(refusals, out)
+		}
+	}
+	return errors.Join(c.publish(ctx, c.topics.Decisions(), decisions, share), c.publish(ctx, c.topics.Rejected(), refusals, share))
+}
+
+func (c *courier) publish(ctx context.Context, topic string, outputs []state.Output, share kafka.Share) error {
+	if len(outputs) == 0 {
+		return nil
+	}
+	// The committed cursor, so that after a crash these are adopted before any input is applied.
+	cursor, err := parseCursor(c.proc.Mark(cursorMark))
+	if err != nil {
+		return err
+	}
+	after, partitioner := cursor.After(c.sources), kafka.NewPartitioner(share.Partitions)
+	messages := make([]*message.Message, len(outputs))
+	for i, out := range outputs {
+		m, partition := processor.Message(out), partitioner.Of(out.Key)
+		if chain := c.history.chain(out.Campaign); chain.Length > 0 && chain.Partition < share.Partitions {
+			partition = chain.Partition
+		}
+		if out.Refusal == nil {
+			m.Metadata.Set(kafka.PartitionMetadata, strconv.Itoa(partition))
+		} else if c.parcels[out.Seq].cut {
+			cut(m)
+		}
+		m.Metadata.Set(kafka.AfterHeader, after)
+		m.SetContext(ctx)
+		messages[i] = m
+	}
+	if err := c.publisher.Publish(topic, messages...); err != nil {
+		c.noteOversize(outputs, err)
+		return err
+	}
+	for _, out := range outputs {
+		p := c.parcels[out.Seq]
+		if p.sent = true; out.Refusal == nil {
+			c.metrics.publishing.Observe(time.Since(p.since).Seconds())
+		}
+	}
+	return nil
+}
+
+// excerptBytes is what is kept of a refused record that is too large for the rejected topic.
+const excerptBytes = 512
+
+// noteOversize keeps a refused record that the broker turns down from holding up all others.
+func (c *courier) noteOversize(outputs []state.Output, err error) {
+	var refusal *kafka.RefusedError
+	if !errors.As(err, &refusal) {
+		return
+	}
+	for _, out := range outputs {
+		if out.Refusal != nil && len(out.Value) >= len(refusal.Record.Value) {
+			c.parcels[out.Seq].cut = true
+		}
+	}
+}
+
+func cut(m *message.Message) {
+	m.Metadata.Set("truncated", strconv.Itoa(len(m.Payload)))
+	m.Payload = m.Payload[:min(len(m.Payload), excerptBytes)]
+	if key := m.Metadata.Get(kafka.KeyMetadata); len(key) > excerptBytes {
+		m.Metadata.Set(kafka.KeyMetadata, key[:excerptBytes])
+	}
+}
+
+func outputID(out state.Output) string {
+	r := out.Refusal
+	switch {
+	case r == nil:
+		return ""
+	case r.Source == "":
+		return refusalID(nil, nil, nil, out.Value)
+	}
+	return refusalID([]byte(r.Source), strconv.AppendInt(nil, int64(r.Partition), 10), strconv.AppendInt(nil, r.Offset, 10), nil)
+}
+
+// refusalID tells refused records apart: by their place, or by their start if that is not known.
+func refusalID(topic, partition, offset, value []byte) string {
+	if len(topic) == 0 {
+		return fmt.Sprintf("%x", sha256.Sum256(value[:min(len(value), excerptBytes)]))
+	}
+	return fmt.Sprintf("%s %s %s", topic, partition, offset)
+}
+
+// tick sends a tick once a deadline has passed and no input is waiting, which might meet it.
+// It goes through Kafka, so that all instances and every replay see it at the same place.
+func (c *courier) tick(ctx context.Context) error {
+	deadline, set := c.proc.Deadline()
+	if !set || time.Now().UnixMilli() < int64(deadline) || !c.caughtUp.Load() ||
+		deadline == c.ticked && time.Since(c.tickedAt) < tickPause {
+		return nil
+	}
+	m := message.NewMessage("", fmt.Appendf(nil, `{"type":"tick","time":"%s"}`, deadline))
+	m.Metadata.Set(kafka.KeyMetadata, string(event.Tick))
+	m.SetContext(ctx)
+	if err := c.publisher.Publish(c.topics.Input(event.TopicCampaigns), m); err != nil {
+		return err
+	}
+	c.ticked, c.tickedAt = deadline, time.Now()
+	return nil
+}

@@ -1,0 +1,118 @@
+package service
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/sower/sower/pipeline/internal/batch"
+	"github.com/sower/sower/pipeline/internal/kafka"
+)
+
+// The marks that the service stores with each batch. Names and JSON values are stored format.
+const (
+	cursorMark     = "kafka/cursor"     // a kafka.Cursor
+	campaignPrefix = "kafka/published/" // and a campaign's name: a chain
+)
+
+// chain is what the decisions topic is known to hold of one campaign.
+type chain struct {
+	Length int `json:"length"` // the highest id
+	// Partition is that of the first. All go there, so that they stay in one order when the topic grows.
+	Partition int `json:"partition"`
+}
+
+// history is what has been read back from the two output topics. The intake writes it, and the
+// courier reads it.
+type history struct {
+	mu       sync.Mutex
+	chains   map[string]chain
+	rejected map[string]time.Time // refusals that may still be in the outbox, and when they were seen
+}
+
+func loadHistory(marks map[string][]byte) (*history, error) {
+	h := &history{chains: make(map[string]chain), rejected: make(map[string]time.Time)}
+	for name, value := range marks {
+		if campaign, ok := strings.CutPrefix(name, campaignPrefix); ok {
+			var c chain
+			if err := json.Unmarshal(value, &c); err != nil {
+				return nil, fmt.Errorf("the stored mark %q: %w", name, err)
+			}
+			h.chains[campaign] = c
+		}
+	}
+	return h, nil
+}
+
+func parseCursor(mark []byte) (cursor kafka.Cursor, err error) {
+	if mark != nil {
+		if err := json.Unmarshal(mark, &cursor); err != nil {
+			return nil, fmt.Errorf("the stored mark %q: %w", cursorMark, err)
+		}
+	}
+	return cursor, nil
+}
+
+func mark[T chain | kafka.Cursor](b *batch.Builder, name string, value T) {
+	data, _ := json.Marshal(value) // only text and integers
+	b.Mark(name, data)
+}
+
+// number returns n of the id "campaign/n", or 0 for any other.
+func number(campaign, id string) int {
+	digits, ok := strings.CutPrefix(id, campaign+"/")
+	n, err := strconv.Atoi(digits)
+	if !ok || err != nil || n < 1 || digits != strconv.Itoa(n) {
+		return 0
+	}
+	return n
+}
+
+func (h *history) chain(campaign string) chain {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return h.chains[campaign]
+}
+
+// extend notes a record with id n, and stores that with b. It returns the length before:
+// the record is the first with its id if that is below n.
+func (h *history) extend(b *batch.Builder, campaign string, n, partition int) (before int) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	c, known := h.chains[campaign]
+	if before = c.Length; n <= before {
+		return before
+	}
+	if c.Length = n; !known {
+		c.Partition = partition
+	}
+	h.chains[strings.Clone(campaign)] = c
+	mark(b, campaignPrefix+campaign, c)
+	return before
+}
+
+func (h *history) sawRejected(id string) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.rejected[id] = time.Now()
+}
+
+// takeRejected reports whether a refusal was read back, and forgets it.
+func (h *history) takeRejected(id string) bool {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	_, seen := h.rejected[id]
+	delete(h.rejected, id)
+	return seen
+}
+
+// forgetRejected drops the refusals that no entry of the outbox has claimed for a while.
+func (h *history) forgetRejected(before time.Time) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	maps.DeleteFunc(h.rejected, func(_ string, seen time.Time) bool { return seen.Before(before) })
+}

@@ -1,0 +1,258 @@
+package service
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/ThreeDotsLabs/watermill/message"
+
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/pipeline/internal/batch"
+	"github.com/sower/sower/pipeline/internal/kafka"
+	"github.com/sower/sower/pipeline/internal/processor"
+	"github.com/sower/sower/pipeline/internal/topics"
+)
+
+// intake is the stream of batches that the processor takes: input, the decisions that are read
+// back, and changes of ownership, each batch with the cursor after it.
+type intake struct {
+	*Service
+	stop  context.Context
+	leave func()
+	feed  *kafka.Feed
+	b     batch.Builder
+
+	share kafka.Share
+	// Before it decides for the share, the instance reads the output topics up to these offsets.
+	// unread counts the partitions of decisions that are short of theirs.
+	takeover map[string][]int64
+	unread   int
+	owning   bool // the engine may be deciding for some share
+
+	backlog map[string][]int64 // the ends of the input when the instance started
+
+	last      *message.Message
+	began     time.Time // when its records were taken from the feed
+	decisions uint64    // the processor's count before it
+}
+
+func (s *Service) openIntake(ctx, stop context.Context, leave func()) (kafka.Stream, error) {
+	cursor, err := parseCursor(s.proc.Mark(cursorMark))
+	if err != nil {
+		return nil, err
+	}
+	in := &intake{Service: s, stop: stop, leave: leave, owning: true}
+	if in.backlog, err = s.ends(ctx, s.topics.Sources()); err != nil {
+		return nil, err
+	}
+	in.feed, err = s.client.OpenFeed(ctx, kafka.FeedOptions{Sources: s.sources, From: cursor, AcceptLoss: s.opts.AcceptLoss})
+	return in, err
+}
+
+func (s *Service) ends(ctx context.Context, sources []kafka.Source) (_ map[string][]int64, err error) {
+	ends := make(map[string][]int64)
+	for _, source := range sources {
+		if ends[source.Topic], err = s.client.Offsets(ctx, source.Topic, kafka.Latest); err != nil {
+			return nil, err
+		}
+	}
+	return ends, nil
+}
+
+func reached(cursor kafka.Cursor, ends map[string][]int64) bool {
+	for topic, offsets := range ends {
+		if !cursor[topic].Reached(offsets) {
+			return false
+		}
+	}
+	return true
+}
+
+func (in *intake) Close() {
+	in.feed.Close()
+	in.leave()
+}
+
+func (in *intake) Next(ctx context.Context) (*message.Message, error) {
+	in.acknowledged()
+	for in.b.Len() == 0 {
+		in.report()
+		stopping := in.stop.Err() != nil
+		if stopping && in.drained() {
+			return nil, io.EOF
+		}
+		// Without a share, wait. To follow the input and decide later would change the decisions.
+		share, held := in.group.Share()
+		if !held {
+			select {
+			case <-in.group.Changed():
+			case <-time.After(100 * time.Millisecond):
+			case <-ctx.Done():
+				return nil, ctx.Err()
+			}
+			continue
+		}
+		if share.Term != in.share.Term {
+			if err := in.receive(ctx, share); err != nil {
+				return nil, err
+			}
+			continue
+		}
+		in.feed.Hold(stopping || in.crowded.Load())
+		records, err := in.feed.Next(ctx)
+		if err != nil {
+			return nil, err
+		}
+		in.pack(records)
+	}
+	in.last = in.b.Message()
+	return in.last, nil
+}
+
+// acknowledged follows up the previous batch, which has been applied.
+func (in *intake) acknowledged() {
+	if in.last == nil {
+		return
+	}
+	in.b.Reuse(in.last.Payload)
+	if decisions := in.proc.Status().Decisions; decisions > in.decisions {
+		in.decisions = decisions
+		in.metrics.deciding.Observe(time.Since(in.began).Seconds())
+	}
+	if in.takeover == nil && in.term.Swap(int64(in.share.Term)) == 0 {
+		in.opts.Log.Info("deciding for a share of the campaigns", "partitions", in.share.Mine, "of", in.share.Partitions)
+	}
+	in.rouse()
+}
+
+// receive begins to take over a share.
+func (in *intake) receive(ctx context.Context, share kafka.Share) (err error) {
+	in.term.Store(0)
+	if in.takeover, err = in.ends(ctx, in.sources[len(topics.Inputs):]); err != nil {
+		return err
+	}
+	in.share, in.unread = share, 0
+	cursor, decisions := in.feed.Cursor(), in.topics.Decisions()
+	for partition, end := range in.takeover[decisions] {
+		if at := cursor[decisions].Offsets; end > 0 && (partition >= len(at) || at[partition] < end) {
+			in.unread++
+		}
+	}
+	in.feed.Barrier()
+	in.began = time.Now()
+	in.takeOver(cursor)
+	return nil
+}
+
+// takeOver lets the engine decide if all that was published before the share is adopted.
+func (in *intake) takeOver(cursor kafka.Cursor) {
+	if in.takeover != nil && reached(cursor, in.takeover) {
+		if in.unread >= 0 {
+			in.own()
+		}
+		in.takeover = nil
+		mark(&in.b, cursorMark, cursor)
+	}
+}
+
+func (in *intake) own() {
+	in.b.Own(in.share.Partitions, in.share.Mine)
+	in.b.Resume()
+	in.owning, in.unread = true, -1
+}
+
+// pack turns records into frames.
+func (in *intake) pack(records []kafka.Record) {
+	in.began = time.Now()
+	decisions, rejected := in.topics.Decisions(), in.topics.Rejected()
+	horizon, adopted := in.began.Add(Horizon).UnixMilli(), false
+	for i := range records {
+		switch r := &records[i]; r.Topic {
+		case rejected:
+			in.history.sawRejected(refusalID(r.Header(processor.TopicMetadata), r.Header(processor.PartitionMetadata),
+				r.Header(processor.OffsetMetadata), r.Value))
+		case decisions:
+			adopted = in.adopt(r) || adopted
+			if ends := in.takeover[decisions]; r.Partition < len(ends) && r.Offset+1 == ends[r.Partition] && in.unread > 0 {
+				in.unread--
+			}
+		default:
+			in.input(r, horizon)
+		}
+	}
+	if len(records) == 0 && in.takeover == nil {
+		return
+	}
+	// An adopted decision can make the next one due, or overturn ours.
+	if adopted && in.unread < 0 {
+		in.b.Resume()
+	}
+	cursor := in.feed.Cursor()
+	if in.takeOver(cursor); len(records) > 0 {
+		mark(&in.b, cursorMark, cursor)
+	}
+}
+
+func (in *intake) input(r *kafka.Record, horizon int64) {
+	switch {
+	case in.unread == 0: // from the very record after the last published decision
+		in.own()
+	case in.unread > 0 && in.owning: // what follows may have been answered already
+		in.b.Own(1, nil)
+		in.owning = false
+	}
+	if r.Time <= horizon {
+		in.b.Input(topics.Record(r))
+		return
+	}
+	// It would stop the engine's clock for good.
+	in.b.Refuse(topics.Record(r), fmt.Sprintf(
+		"the record's timestamp, %d, is more than a day ahead; check the producer's clock, and that it gives milliseconds", r.Time))
+}
+
+// adopt passes on a record of the decisions topic if it is the first with its id.
+func (in *intake) adopt(r *kafka.Record) bool {
+	var d event.Decision
+	err := d.UnmarshalJSON(r.Value)
+	if err == nil && (d.Type == event.Estimate || d.Type == event.Status) {
+		in.b.Adopt(topics.Record(r))
+		return false
+	}
+	n, place := number(d.Campaign, d.ID), func() string { return processor.Place(r.Topic, r.Partition, r.Offset) }
+	if err != nil || n == 0 {
+		in.opts.Log.Warn("skipping a record that is not a decision", "at", place(), "error", err)
+		return false
+	}
+	before := in.history.extend(&in.b, d.Campaign, n, r.Partition)
+	if n <= before {
+		return false
+	}
+	if n > before+1 {
+		in.opts.Log.Error("a campaign's earlier decisions are missing, so it will get no more; start it again under a new name",
+			"at", place(), "id", d.ID)
+	}
+	in.b.Adopt(topics.Record(r))
+	return true
+}
+
+// drained reports whether nothing is left that this instance could publish.
+func (in *intake) drained() bool {
+	share, deciding := in.deciding()
+	if !deciding || in.proc.Status().Paused || in.proc.Flush() != nil {
+		return true
+	}
+	return len(in.due(in.proc.Outbox(), share)) == 0
+}
+
+func (in *intake) report() {
+	p := &progress{lag: in.feed.Lag(), connected: in.feed.Connected(), stopping: in.stop.Err() != nil}
+	in.caughtUp.Store(in.feed.CaughtUp())
+	if in.backlog != nil && p.connected && in.term.Load() != 0 && reached(in.feed.Cursor(), in.backlog) {
+		in.backlog = nil
+		defer close(in.ready)
+	}
+	p.recovering = in.backlog != nil
+	in.progress.Store(p)
+}

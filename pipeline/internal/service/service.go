@@ -1,0 +1,245 @@
+// Package service owns one running instance: it feeds the processor from Kafka, shares campaigns
+// through the consumer group, publishes the outbox, and reports its health.
+//
+// Every instance reads all input, and reads back the decisions topic, where the first record with
+// an id is the truth. Two rules keep that history whole, whoever else is writing:
+//
+//   - An instance decides only after it has adopted all that was published when it got its share.
+//   - It publishes a campaign's decision only after the previous one was read back as the truth.
+//     A decision built on one that lost a race therefore never reaches the topic.
+//
+// The group only saves work. An instance that has lost its place without knowing it can publish a
+// second record for an id, which subscribers ignore, but cannot mix two histories.
+package service
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/sower/sower/config"
+	"github.com/sower/sower/handlers"
+	"github.com/sower/sower/pipeline/internal/kafka"
+	"github.com/sower/sower/pipeline/internal/processor"
+	"github.com/sower/sower/pipeline/internal/topics"
+	"github.com/sower/sower/state"
+)
+
+// Horizon is how far ahead of the clock a record's or an event's time may lie.
+const Horizon = 24 * time.Hour
+
+// drainTimeout is how long a stopping instance tries to publish what it has decided.
+const drainTimeout = 5 * time.Second
+
+// Options is what a Service works with. It closes none of it.
+type Options struct {
+	Config     config.Config // with the address of the embedded broker in Brokers, if that is used
+	Engine     *handlers.Engine
+	Store      *state.Store
+	Instance   string // an id that stays the same over restarts
+	AcceptLoss bool   // go on from what is left of topics that lost records before this start
+	Log        *slog.Logger
+}
+
+// Service is one instance. Its methods are safe on any goroutine.
+type Service struct {
+	opts    Options
+	topics  topics.Set
+	sources []kafka.Source
+	client  *kafka.Client
+	group   *kafka.Group
+	proc    *processor.Processor
+	history *history
+	metrics *metrics
+
+	term     atomic.Int64 // of the share that the engine decides for; 0 while it only follows
+	progress atomic.Pointer[progress]
+	caughtUp atomic.Bool   // no input is waiting
+	crowded  atomic.Bool   // the outbox is at its limit
+	wake     chan struct{} // for the courier
+	ready    chan struct{}
+}
+
+// progress is the intake's latest report.
+type progress struct {
+	lag        map[string]int64
+	connected  bool
+	recovering bool // it has not yet read all that was there at its start
+	stopping   bool
+}
+
+// New returns a service that reports its status, and does nothing else until Run.
+func New(opts Options) (*Service, error) {
+	cfg := opts.Config
+	access, err := kafka.Configure(cfg.Kafka, opts.Log)
+	if err != nil {
+		return nil, err
+	}
+	s := &Service{
+		opts: opts, topics: topics.Set(cfg.Topics), client: kafka.NewClient(access),
+		wake: make(chan struct{}, 1), ready: make(chan struct{}),
+	}
+	s.sources = append(s.topics.Sources(),
+		kafka.Source{Topic: s.topics.Decisions(), Echo: true},
+		kafka.Source{Topic: s.topics.Rejected(), Echo: true, Lossy: true})
+	s.group = s.client.NewGroup(kafka.GroupOptions{
+		Name:  cmp.Or(cfg.Group, strings.TrimRight(cfg.Topics.Prefix, "."), "sower"),
+		Topic: s.topics.Decisions(), Instance: opts.Instance, Session: time.Duration(cfg.SessionTimeout),
+	})
+	s.proc = processor.New(processor.Config{
+		Engine: opts.Engine, Store: opts.Store, Checkpoint: cfg.Checkpoint, Log: opts.Log, Committed: s.rouse,
+	})
+	s.metrics = newMetrics(s)
+	s.progress.Store(&progress{recovering: true})
+	return s, nil
+}
+
+func (s *Service) rouse() {
+	select {
+	case s.wake <- struct{}{}:
+	default:
+	}
+}
+
+// Run serves until ctx ends. It then publishes what it has decided, leaves the group, takes a
+// checkpoint and returns nil.
+func (s *Service) Run(ctx context.Context) error {
+	defer s.client.Close()
+	err := s.recover(ctx)
+	if ctx.Err() != nil {
+		return nil //nolint:nilerr // stopping while it starts is no failure
+	}
+	if err == nil {
+		err = s.serve(ctx)
+	}
+	if errors.As(err, new(*kafka.LossError)) {
+		return fmt.Errorf("%w\nSower skips nothing by itself. Either:\n%s", err, lossChoices)
+	}
+	return err
+}
+
+const lossChoices = `  - restore a backup that is newer than the loss (sower state restore), or check --brokers and --topics-prefix;
+  - start again with a new --topics-prefix and an empty --state, and send the graph again; or
+  - run once with --accept-data-loss, to go on without those records`
+
+func (s *Service) recover(ctx context.Context) error {
+	if _, err := s.topics.Ensure(ctx, s.client); err != nil {
+		return err
+	}
+	var kept []string
+	for _, source := range s.sources {
+		if !source.Lossy {
+			kept = append(kept, source.Topic)
+		}
+	}
+	if expiring := s.client.Expiring(ctx, kept...); len(expiring) > 0 {
+		s.opts.Log.Warn("the broker deletes old records of these topics, so a lost disk will need a backup; retention.ms=-1 keeps them",
+			"topics", expiring)
+	}
+	began := time.Now()
+	if err := s.proc.Recover(ctx); err != nil {
+		return err
+	}
+	stats := s.proc.Status().Engine
+	s.opts.Log.Info("loaded the state", "nodes", stats.Nodes, "edges", stats.Edges, "campaigns", stats.Live,
+		"took", time.Since(began).Round(time.Millisecond))
+	var err error
+	s.history, err = loadHistory(s.proc.Marks())
+	return err
+}
+
+func (s *Service) serve(stop context.Context) error {
+	// The work outlives stop, to drain.
+	ctx, end := context.WithCancelCause(context.WithoutCancel(stop))
+	defer end(nil)
+	defer context.AfterFunc(stop, func() { time.AfterFunc(drainTimeout, func() { end(nil) }) })()
+
+	member, leave := context.WithCancel(ctx)
+	defer leave()
+	var helpers sync.WaitGroup
+	for _, help := range []func(context.Context) error{s.group.Run, newCourier(s).run} {
+		helpers.Go(func() {
+			if err := help(member); err != nil {
+				end(err)
+			}
+		})
+	}
+	sub := kafka.NewSubscriber(func(ctx context.Context, _ string) (kafka.Stream, error) {
+		return s.openIntake(ctx, stop, leave)
+	})
+	err := s.proc.Serve(ctx, sub, "input")
+	err = errors.Join(err, sub.Close(), sub.Err())
+	end(nil)
+	helpers.Wait()
+	if cause := context.Cause(ctx); !errors.Is(cause, context.Canceled) {
+		return cause
+	}
+	if errors.Is(err, context.Canceled) && stop.Err() != nil {
+		return nil
+	}
+	return err
+}
+
+// deciding returns the share that the engine decides for, if the instance still holds it.
+func (s *Service) deciding() (kafka.Share, bool) {
+	share, held := s.group.Share()
+	return share, held && int64(share.Term) == s.term.Load()
+}
+
+// Processor returns the processor, for its Status and View.
+func (s *Service) Processor() *processor.Processor { return s.proc }
+
+// Lag returns how many input records are known and not yet applied, or -1 while that is unknown.
+func (s *Service) Lag() (records int64) {
+	p := s.progress.Load()
+	if !p.connected {
+		return -1
+	}
+	for _, t := range topics.Inputs {
+		records += p.lag[s.topics.Input(t)]
+	}
+	return records
+}
+
+// Ready is closed when the instance is first ready.
+func (s *Service) Ready() <-chan struct{} { return s.ready }
+
+// Status is the instance at one moment.
+type Status struct {
+	processor.Status
+	NotReady   string           // why it is not ready, or empty
+	Lag        map[string]int64 // by topic: offsets that are known and not yet applied; do not change it
+	Partitions int              // how many of the decisions topic it decides for
+}
+
+// Status never waits for the engine.
+func (s *Service) Status() Status {
+	p := s.progress.Load()
+	status := Status{Status: s.proc.Status(), Lag: p.lag}
+	share, deciding := s.deciding()
+	if deciding {
+		status.Partitions = len(share.Mine)
+	}
+	_, member := s.group.Share()
+	switch {
+	case p.stopping:
+		status.NotReady = "stopping"
+	case !status.Recovered:
+		status.NotReady = "connecting to Kafka or loading the state"
+	case !member:
+		status.NotReady = "not in the consumer group"
+	case !p.connected:
+		status.NotReady = "disconnected from Kafka"
+	case status.Paused:
+		status.NotReady = "paused for lack of disk space"
+	case p.recovering:
+		status.NotReady = "catching up with the topics"
+	}
+	return status
+}

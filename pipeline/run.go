@@ -1,0 +1,122 @@
+package pipeline
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"go.uber.org/fx"
+
+	"github.com/sower/sower/config"
+	"github.com/sower/sower/handlers"
+	"github.com/sower/sower/pipeline/internal/broker"
+	"github.com/sower/sower/pipeline/internal/service"
+)
+
+// Run is a job for App.Run.
+type Run struct {
+	// AcceptDataLoss goes on from what is left of topics that lost records, or were made again,
+	// before this start. Without it that is an error.
+	AcceptDataLoss bool
+}
+
+// Run is the service. Without brokers it starts its own. When ctx ends, it publishes what it has
+// decided, takes a checkpoint and returns nil.
+func (a App) Run(ctx context.Context, r Run) error {
+	return a.serve(ctx, r, func(ctx context.Context, _ *instance) error {
+		<-ctx.Done()
+		return nil
+	})
+}
+
+// instance is a service that runs in this process.
+type instance struct {
+	*service.Service
+	Kafka config.Kafka // leads a client to it
+	HTTP  string       // the address that it has bound, if any
+}
+
+// serve runs the service, calls use once it is ready, and stops it when use returns.
+// The context of use ends when ctx does, or the service fails.
+func (a App) serve(ctx context.Context, r Run, use func(context.Context, *instance) error) error {
+	var engine *handlers.Engine
+	limitTime := func(o handlers.Options) handlers.Options {
+		o.Horizon = service.Horizon
+		return o
+	}
+	return a.run(ctx, func(ctx context.Context) (err error) {
+		// The store comes first: its lock also guards the embedded broker's folder.
+		store, err := a.openStore()
+		if err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, store.Close()) }()
+
+		cfg := a.Config
+		if len(cfg.Brokers) == 0 {
+			embedded, err := a.startBroker()
+			if err != nil {
+				return err
+			}
+			defer embedded.Close()
+			cfg.Brokers = []string{embedded.Addr}
+		}
+		in := &instance{Kafka: cfg.Kafka}
+		in.Service, err = service.New(service.Options{
+			Config: cfg, Engine: engine, Store: store, Instance: a.instanceID(), AcceptLoss: r.AcceptDataLoss, Log: a.log(),
+		})
+		if err != nil {
+			return err
+		}
+		if cfg.HTTP != "" {
+			var stop func() error
+			if in.HTTP, stop, err = in.Listen(cfg.HTTP, nil); err != nil {
+				return err
+			}
+			defer func() { err = errors.Join(err, stop()) }()
+		}
+		a.log().Info("starting", "brokers", cfg.Brokers, "state", cfg.State, "http", in.HTTP)
+		return a.supervise(ctx, in, use)
+	}, fx.Decorate(limitTime), fx.Populate(&engine))
+}
+
+func (a App) supervise(ctx context.Context, in *instance, use func(context.Context, *instance) error) (err error) {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	ended := make(chan error, 1)
+	go func() {
+		ended <- in.Run(ctx)
+		stop()
+	}()
+	select {
+	case <-in.Ready():
+		a.log().Info("ready")
+		err = use(ctx, in)
+	case <-ctx.Done():
+	}
+	stop()
+	if failure := <-ended; failure != nil {
+		return failure
+	}
+	a.log().Info("stopped")
+	return err
+}
+
+func (a App) startBroker() (*broker.Broker, error) {
+	if a.Config.TLS != (config.TLS{}) || a.Config.SASL.Mechanism != "" {
+		return nil, errors.New("tls and sasl are set, but the embedded broker offers neither; name your cluster with --brokers")
+	}
+	return broker.Start(a.Config.Listen, filepath.Join(a.Config.State, "broker"), a.log())
+}
+
+// instanceID names this instance in its group. It follows from the host and the state's path, so
+// a restart keeps it, even with an empty disk, and a restored copy elsewhere does not.
+func (a App) instanceID() string {
+	host, _ := os.Hostname() // two instances that end up with one id sort it out
+	path, _ := filepath.Abs(a.Config.State)
+	sum := sha256.Sum256([]byte(path))
+	return fmt.Sprintf("%.200s-%x", host, sum[:4])
+}

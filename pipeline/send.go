@@ -1,0 +1,74 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/dustin/go-humanize/english"
+
+	"github.com/sower/sower/pipeline/internal/client"
+	"github.com/sower/sower/pipeline/internal/input"
+	"github.com/sower/sower/pipeline/internal/source"
+)
+
+// Send is a job for App.Send.
+type Send struct {
+	GraphInput
+	Logs []string // paths; "-" is Stdin
+
+	Stdin  io.Reader
+	Stderr io.Writer // takes refusals and notes
+}
+
+// Send publishes a graph and logs, each event to its topic, in the order in which Replay would
+// apply them. It goes on past a refused record, and returns an error at the end if there was one.
+func (a App) Send(ctx context.Context, job Send) error {
+	var sender *client.Sender
+	options := job.options()
+	options.Logs, options.Stdin, options.Progress = job.Logs, job.Stdin, job.Stderr
+	options.Note = func(text string) { fmt.Fprintln(job.Stderr, text) }
+	options.Pause = func() error { return sender.Flush(ctx) }
+	files, err := input.Open(ctx, options)
+	if err != nil {
+		return err
+	}
+	defer files.Close()
+
+	c, err := client.Dial(ctx, a.Config.Kafka, a.log())
+	if err != nil {
+		return err
+	}
+	defer c.Close()
+	refused := 0
+	sender, err = c.Sender(ctx, func(place string, err error) {
+		refused++
+		fmt.Fprintf(job.Stderr, "%s: %v\n", place, err)
+	})
+	if err != nil {
+		return err
+	}
+
+	err = sendAll(ctx, sender, files)
+	fmt.Fprintf(job.Stderr, "sent %s\n", english.Plural(sender.Sent(), "event", ""))
+	if err == nil && refused > 0 {
+		err = fmt.Errorf("refused %s", english.Plural(refused, "record", ""))
+	}
+	return err
+}
+
+func sendAll(ctx context.Context, sender *client.Sender, files source.Source) error {
+	for {
+		r, err := files.Next()
+		if errors.Is(err, io.EOF) {
+			return sender.Finish(ctx)
+		}
+		if err != nil { // what came before a damaged part is still sent
+			return errors.Join(err, sender.Finish(ctx))
+		}
+		if err := sender.Add(ctx, r); err != nil {
+			return err
+		}
+	}
+}
