@@ -29,6 +29,8 @@ type Config struct {
 	Memory  Size     `key:"memory" help:"limit on the memory that RR sets take"`
 	EdgeTTL Duration `key:"edge_ttl" help:"expire edges this long after their event's time, such as 90d; 0 keeps them"`
 
+	Cascades Cascades `key:"cascades"`
+
 	State      string     `key:"state" help:"folder that holds the stored state"`
 	Checkpoint Checkpoint `key:"checkpoint"`
 	Disk       Disk       `key:"disk"`
@@ -40,7 +42,7 @@ type Config struct {
 }
 
 // EngineKeys are the keys that every command with an engine offers as flags.
-var EngineKeys = []string{"model", "p", "seed", "workers", "memory", "edge_ttl"}
+var EngineKeys = []string{"model", "p", "seed", "workers", "memory", "edge_ttl", "cascades"}
 
 // Checkpoint says when the state is written out and the journal trimmed.
 type Checkpoint struct {
@@ -65,6 +67,7 @@ func Default() Config {
 		Model:      "ic",
 		Seed:       1,
 		Memory:     4e9,
+		Cascades:   defaultCascades(),
 		State:      "sower-state",
 		Checkpoint: Checkpoint{Journal: 64e6, Interval: Duration(5 * time.Minute)},
 		Disk:       Disk{MinFree: 256e6},
@@ -91,6 +94,7 @@ func (c Config) Validate() error {
 		p.address("http", c.HTTP)
 	}
 	p.oneOf("log.format", c.Log.Format, "text", "json")
+	c.Cascades.check(&p, c.Model)
 	c.check(&p)
 	return errors.Join(p...)
 }
