@@ -32,7 +32,9 @@ type greedy struct {
 	stale      bool      // seeds were added since the sketches were built
 	rough      bool      // some choice ran out of effort, and rests on the sketches' order
 
-	bySnapshot, byPool []float64 // scratch
+	// scratch
+	bySnapshot, byPool []float64
+	rivals             []score
 }
 
 func newGreedy(r *residual, pools int, candidates []Node, seed uint64) *greedy {
@@ -46,6 +48,7 @@ func newGreedy(r *residual, pools int, candidates []Node, seed uint64) *greedy {
 		effort:     leastEffort,
 		bySnapshot: make([]float64, len(r.snapshots)),
 		byPool:     make([]float64, pools),
+		rivals:     make([]score, len(candidates)),
 	}
 }
 
@@ -121,7 +124,13 @@ type score struct {
 
 // compare puts the better score first.
 func (a score) compare(b score) int {
-	return cmp.Or(cmp.Compare(b.value, a.value), cmp.Compare(b.gain, a.gain), cmp.Compare(a.candidate, b.candidate))
+	switch {
+	case a.value != b.value:
+		return cmp.Compare(b.value, a.value)
+	case a.gain != b.gain:
+		return cmp.Compare(b.gain, a.gain)
+	}
+	return a.candidate - b.candidate
 }
 
 func (g *greedy) boundsOf(c int) []float64 {
@@ -148,7 +157,7 @@ func (g *greedy) measure(c int) score {
 // best returns the best candidate, with no gain if there is none. It is not sure if its effort ran
 // out first, as when thousands of nodes share one giant component.
 func (g *greedy) best() (best score, sure bool) {
-	var rivals []score
+	rivals := g.rivals[:0]
 	for c, v := range g.candidates {
 		if !g.seeded[v] {
 			rivals = append(rivals, g.score(c))

@@ -21,16 +21,15 @@ type Interval struct {
 	Value, Low, High float64
 }
 
-// Estimate returns the value that distinct seeds reach without entering a blocked node.
-// It needs at least one snapshot.
-func (o Oracle) Estimate(seeds, blocked []Node) Interval {
-	const seed, block = 1, 2
+// Estimate returns the value that distinct seeds reach beyond what the earlier ones do, without
+// entering a blocked node. It needs at least one snapshot.
+func (o Oracle) Estimate(seeds, earlier, blocked []Node) Interval {
+	const seed, early, block = 1, 2, 3
 	role := make([]uint8, o.Span)
-	for _, v := range seeds {
-		role[v] = seed
-	}
-	for _, v := range blocked {
-		role[v] = block
+	for r, nodes := range [...][]Node{seed: seeds, early: earlier, block: blocked} {
+		for _, v := range nodes {
+			role[v] = uint8(r)
+		}
 	}
 	var own float64
 	for _, v := range seeds {
@@ -41,22 +40,32 @@ func (o Oracle) Estimate(seeds, blocked []Node) Interval {
 
 	w := walker{steps: o.Steps}
 	var bar []int32
-	var sources []uint32
 	reached := make([]float64, len(o.Snapshots))
 	for i, s := range o.Snapshots {
-		bar, sources = noBars(bar, len(s.nodes)), sources[:0]
-		for local, v := range s.nodes {
-			switch role[v] {
-			case seed:
-				sources = append(sources, uint32(local))
-			case block:
-				bar[local] = 0
+		var local [block + 1][]uint32
+		for number, v := range s.nodes {
+			if r := role[v]; r != 0 {
+				local[r] = append(local[r], uint32(number))
 			}
 		}
-		reached[i] = own
-		for _, at := range w.walk(s.out, bar, sources...)[len(sources):] {
-			reached[i] += o.Value(s.nodes[at.node])
+		bar, reached[i] = noBars(bar, len(s.nodes)), own
+		for _, number := range local[block] {
+			bar[number] = 0
 		}
+		for _, at := range w.walk(s.out, bar, local[early]...) {
+			bar[at.node] = at.distance
+			if v := s.nodes[at.node]; role[v] == seed {
+				reached[i] = max(0, reached[i]-o.Value(v))
+			}
+		}
+		for _, at := range w.walk(s.out, bar, local[seed]...) {
+			if v := s.nodes[at.node]; role[v] != seed && bar[at.node] == unreached {
+				reached[i] += o.Value(v)
+			}
+		}
+	}
+	if len(earlier) > 0 {
+		own = 0 // even the seeds themselves may be reached already
 	}
 
 	estimate := interval(reached, own, slices.Max(reached))

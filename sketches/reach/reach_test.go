@@ -84,9 +84,12 @@ func TestEstimateEqualsBruteForce(t *testing.T) {
 	for steps := range 4 {
 		w := randomWorld(1, 60, 50, 25, steps)
 		o, seeds, blocked := w.oracle(), []Node{3, 4, 5, 59}, []Node{5, 6, 7, 8, 9}
-		require.InDelta(t, w.influence(1, seeds, blocked), o.Estimate(seeds, blocked).Value, 1e-9)
+		require.InDelta(t, w.influence(1, seeds, blocked), o.Estimate(seeds, nil, blocked).Value, 1e-9)
+		earlier := []Node{4, 9, 10, 11, 12, 13}
+		extra := w.influence(1, slices.Concat(seeds, earlier), blocked) - w.influence(1, earlier, blocked)
+		require.InDelta(t, extra, o.Estimate(seeds, earlier, blocked).Value, 1e-9)
 		o.Median = true
-		require.InDelta(t, w.influence(5, seeds, blocked), o.Estimate(seeds, blocked).Value, 1e-9)
+		require.InDelta(t, w.influence(5, seeds, blocked), o.Estimate(seeds, nil, blocked).Value, 1e-9)
 	}
 }
 

@@ -4,7 +4,7 @@
 // A snapshot is always walked whole, so any dependence between its edges is kept.
 //
 //	o := reach.Oracle{Snapshots: snapshots, Span: n, Value: value, Steps: 3}
-//	spread := o.Estimate(seeds, nil)
+//	spread := o.Estimate(seeds, nil, nil)
 //	plan := o.Maximise(reach.Request{Count: 20, Candidates: nodes, Epsilon: 0.1, Delta: 0.05})
 //
 // Results depend on the order of snapshots, edges and candidates, but not on how nodes are numbered.

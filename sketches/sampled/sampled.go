@@ -14,7 +14,7 @@ type Node = uint32
 
 // Sample is one influence sample.
 type Sample struct {
-	Nodes []Node  // distinct
+	Nodes []Node  // no candidate occurs twice
 	Value float64 // of the node that was drawn
 }
 
