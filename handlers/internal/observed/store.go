@@ -20,7 +20,7 @@ import (
 
 // Save writes the window.
 func (w *Window) Save(put func(name string, data []byte) error) error {
-	if len(w.records) == 0 && w.floor < 0 {
+	if !w.Used() {
 		return nil
 	}
 	var quotients []int64

@@ -42,6 +42,9 @@ func NewWindow(names *Names, shape Shape) *Window {
 // All returns the records, oldest first. The slice is read-only, and valid until the next change.
 func (w *Window) All() []*Record { return w.records }
 
+// Used reports whether the window holds a record, or one has slid out of it.
+func (w *Window) Used() bool { return len(w.records) > 0 || w.floor > math.MinInt64 }
+
 // Find returns the record with an id, or nil.
 func (w *Window) Find(id string) *Record { return w.byID[id] }
 

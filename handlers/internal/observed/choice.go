@@ -1,0 +1,109 @@
+package observed
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sower/sower/handlers"
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/handlers/internal/planning"
+)
+
+// Interval is an estimate with 95% bounds.
+type Interval struct {
+	Value, Low, High float64
+}
+
+// Choice is a whole plan of seeds, and what is to be said of it.
+type Choice struct {
+	Seeds []Node
+	Gains []Interval
+	Total Interval
+
+	Ratio     float64
+	Guarantee string
+	Limits    []string
+	Details   any // a struct of finite numbers
+}
+
+// Chooser extends the given seeds from the candidates, among which a tie goes to the earlier.
+type Chooser func(candidates, given []Node) Choice
+
+// Decide returns all the seeds of a campaign that it does not hold yet, and its end.
+//
+// After a takeover the campaign holds the first few. If the data is what it was, they begin the
+// same plan, and its rest is returned unchanged. Otherwise a new plan is built on them.
+func Decide(c *handlers.Campaign, cast *Cast, count int, choose Chooser) []event.Decision {
+	var offered []Node
+	for _, entry := range c.Entries() {
+		if entry.Decision.Type == event.Seed {
+			offered = append(offered, cast.Number(entry.Decision.Node))
+		}
+	}
+	candidates := slices.Clone(offered)
+	for v := range Node(cast.Span()) {
+		if name := cast.Name(v); name != "" && c.EligibleName(name) {
+			candidates = append(candidates, v)
+		}
+	}
+	Shuffle(candidates, c.Seed(), cast.Name)
+
+	choice := choose(candidates, nil)
+	if !slices.Equal(offered, choice.Seeds[:min(len(offered), len(choice.Seeds))]) {
+		choice = choose(candidates, offered)
+	}
+	var decisions []event.Decision
+	for i := len(offered); i < len(choice.Seeds); i++ {
+		name, gain, cost := cast.Name(choice.Seeds[i]), choice.Gains[i], event.Unit
+		if v, ok := c.Graph().Lookup(name); ok {
+			cost = c.Cost(v)
+		}
+		decisions = append(decisions, event.Decision{
+			Type: event.Seed, Node: name, Cost: cost, Gain: gain.Value, Low: gain.Low, High: gain.High,
+		})
+	}
+	done := event.Decision{
+		Type: event.Done, Reason: "count reached",
+		Value: choice.Total.Value, Low: choice.Total.Low, High: choice.Total.High,
+		Ratio: choice.Ratio, Guarantee: choice.Guarantee, Limit: strings.Join(choice.Limits, "; "),
+		Details: Details(choice.Details),
+	}
+	if len(choice.Seeds) < count {
+		done.Reason = planning.NothingToGain
+	}
+	return append(decisions, done)
+}
+
+// Details encodes a struct of finite numbers for a decision.
+func Details(figures any) json.RawMessage {
+	data, err := json.Marshal(figures)
+	if err != nil {
+		panic(err)
+	}
+	return data
+}
+
+// Round keeps six significant digits of a figure in details or words, as the engine does for fields.
+func Round(x float64) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', 5, 64), 64)
+	return rounded
+}
+
+// CheckCount refuses a campaign that asks for no seeds.
+func CheckCount(count int) error {
+	if count < 1 {
+		return fmt.Errorf(`field "count" is missing or below 1 (%d); give the number of seeds to choose`, count)
+	}
+	return nil
+}
+
+// CheckFraction refuses an epsilon or delta out of range.
+func CheckFraction(field string, x, least, usual float64) error {
+	if !(x >= least && x < 1) {
+		return fmt.Errorf("field %q is %g; give at least %g and less than 1, or leave it out for %g", field, x, least, usual)
+	}
+	return nil
+}

@@ -1,0 +1,75 @@
+package snapshots
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/sower/sower/handlers"
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/handlers/internal/observed"
+	"github.com/sower/sower/sketches/graph"
+	"github.com/sower/sower/sketches/reach"
+)
+
+// The oracles.
+const (
+	average = "average"
+	median  = "median"
+)
+
+func (*plugin) Oracles() []string { return []string{average, median} }
+
+func (p *plugin) Estimate(g *graph.Graph, c *handlers.Campaign, ev *event.Event) (event.Decision, error) {
+	snapshots, warnings := p.usable(ev.Time, 0)
+	if len(snapshots) == 0 {
+		return event.Decision{}, errors.New(strings.Join(append(warnings,
+			`there is no complete snapshot for the oracle; send some first, or leave out "oracle" to estimate on the graph`), "; "))
+	}
+	cast := observed.NewCast(p.names, g)
+	var seeds []observed.Node
+	var unknown []string
+	for _, name := range observed.Distinct(ev.Nodes) {
+		_, seen := p.names.Lookup(name)
+		if _, inGraph := g.Lookup(name); !seen && !inGraph {
+			unknown = append(unknown, name)
+		}
+		seeds = append(seeds, cast.Number(name))
+	}
+	if len(unknown) > 0 {
+		warnings = append(warnings,
+			fmt.Sprintf("nodes in no snapshot and not in the graph reach only themselves: %d, such as %q", len(unknown), unknown[0]))
+	}
+	var pending, active []observed.Node
+	if c != nil {
+		pending, active = progress(c, cast)
+	}
+	if ev.Steps.Set && ev.Steps.Value == 0 {
+		for i := range snapshots {
+			snapshots[i] = reach.NewSnapshot(nil) // no edge is crossed
+		}
+	}
+
+	oracle := reach.Oracle{Snapshots: snapshots, Span: cast.Span(), Value: cast.Value, Steps: ev.Steps.Value, Median: ev.Oracle == median}
+	spread := bounded(cast, g)(oracle.Estimate(seeds, pending, active))
+	return event.Decision{
+		Spread: spread.Value, Low: spread.Low, High: spread.High,
+		Limit: strings.Join(warnings, "; "),
+		Details: observed.Details(struct {
+			Snapshots int `json:"snapshots"`
+		}{len(snapshots)}),
+	}, nil
+}
+
+// progress returns a campaign's seeds that await feedback, and its adopters.
+func progress(c *handlers.Campaign, cast *observed.Cast) (pending, active []observed.Node) {
+	for _, entry := range c.Entries() {
+		if entry.Decision.Type == event.Seed && entry.Status == handlers.Open {
+			pending = append(pending, cast.Number(entry.Decision.Node))
+		}
+	}
+	for _, v := range c.ActiveNodes() {
+		active = append(active, cast.Number(c.Graph().Name(v)))
+	}
+	return pending, active
+}

@@ -1,0 +1,167 @@
+package snapshots
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sower/sower/handlers"
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/handlers/internal/observed"
+	"github.com/sower/sower/sketches/graph"
+	"github.com/sower/sower/sketches/reach"
+)
+
+const (
+	defaultEpsilon = 0.1
+	defaultDelta   = 0.05
+)
+
+type request struct {
+	handlers.Audience
+
+	Count   int     `json:"count"`
+	Steps   *int    `json:"steps"`
+	Epsilon float64 `json:"epsilon"`
+	Delta   float64 `json:"delta"`
+	Oracle  string  `json:"oracle"`
+}
+
+// details are the figures of the campaign's done.
+type details struct {
+	Snapshots int     `json:"snapshots"`
+	Used      int     `json:"used"`
+	HeldOut   int     `json:"held_out"`
+	Confirmed bool    `json:"confirmed"`
+	Needed    float64 `json:"snapshots_needed"`
+}
+
+type planner struct {
+	*plugin
+	request
+	campaign *handlers.Campaign
+}
+
+func (p *plugin) Start(c *handlers.Campaign) (handlers.Planner, error) {
+	req := request{Epsilon: defaultEpsilon, Delta: defaultDelta, Oracle: average}
+	if err := c.Decode(&req); err != nil {
+		return nil, err
+	}
+	err := cmp.Or(
+		observed.CheckCount(req.Count),
+		observed.CheckFraction("epsilon", req.Epsilon, 1e-4, defaultEpsilon),
+		observed.CheckFraction("delta", req.Delta, 1e-12, defaultDelta),
+	)
+	switch {
+	case err != nil:
+		return nil, err
+	case req.Steps != nil && *req.Steps < 1:
+		return nil, fmt.Errorf(`field "steps" is %d; give at least 1, or leave it out for no limit`, *req.Steps)
+	case req.Oracle != average && req.Oracle != median:
+		return nil, fmt.Errorf(`field "oracle" is %q; choose %q or %q`, req.Oracle, average, median)
+	}
+	return &planner{p, req, c}, nil
+}
+
+func (p *planner) Decide() []event.Decision {
+	c := p.campaign
+	snapshots, warnings := p.usable(c.Started(), c.Seed())
+	if len(snapshots) == 0 {
+		limits := append([]string{"too few snapshots: there are none; send snapshot events, then start a new campaign"}, warnings...)
+		return []event.Decision{{Type: event.Done, Reason: "no snapshots", Limit: strings.Join(limits, "; ")}}
+	}
+	cast := observed.NewCast(p.names, c.Graph())
+	for _, name := range p.loners() {
+		cast.Number(name)
+	}
+	return observed.Decide(c, cast, p.Count, func(candidates, given []observed.Node) observed.Choice {
+		oracle := reach.Oracle{Snapshots: snapshots, Span: cast.Span(), Value: cast.Value, Median: p.Oracle == median}
+		if p.Steps != nil {
+			oracle.Steps = *p.Steps
+		}
+		plan := oracle.Maximise(reach.Request{
+			Count: p.Count, Candidates: candidates, Given: given, Epsilon: p.Epsilon, Delta: p.Delta, Seed: c.Seed(),
+		})
+		finite := bounded(cast, c.Graph())
+		choice := observed.Choice{
+			Seeds: plan.Seeds, Total: finite(plan.Total), Ratio: plan.Ratio,
+			Limits:  append(p.limits(plan, len(snapshots), len(given)), warnings...),
+			Details: details{len(snapshots), plan.Used, plan.HeldOut, plan.Confirmed, plan.Needed},
+		}
+		for _, gain := range plan.Gains {
+			choice.Gains = append(choice.Gains, finite(gain))
+		}
+		if plan.Ratio > 0 {
+			choice.Guarantee = fmt.Sprintf("at least %g of the optimum with probability %g, if edges are independent",
+				observed.Round(plan.Ratio), observed.Round(1-p.Delta))
+		}
+		return choice
+	})
+}
+
+// loners returns the graph's most valuable nodes among those in no snapshot. Each reaches only
+// itself, so no others of them can be chosen.
+func (p *planner) loners() []string {
+	g := p.campaign.Graph()
+	offered := map[string]bool{}
+	for _, entry := range p.campaign.Entries() {
+		offered[entry.Decision.Node] = true
+	}
+	var loners []graph.Node
+	for v := range graph.Node(g.Span()) {
+		if !g.Has(v) {
+			continue
+		}
+		name := g.Name(v)
+		if _, seen := p.names.Lookup(name); !seen && (offered[name] || p.campaign.Eligible(v)) {
+			loners = append(loners, v)
+		}
+	}
+	slices.SortStableFunc(loners, func(a, b graph.Node) int { return cmp.Compare(g.Value(b), g.Value(a)) })
+	names := make([]string, min(len(loners), p.Count))
+	for i := range names {
+		names[i] = g.Name(loners[i])
+	}
+	return names
+}
+
+// limits says what stands between a plan and its guarantee.
+func (p *planner) limits(plan reach.Plan, snapshots, given int) (limits []string) {
+	say := func(format string, args ...any) { limits = append(limits, fmt.Sprintf(format, args...)) }
+	switch {
+	case p.Epsilon >= 0.2:
+		say("no ratio is guaranteed for an epsilon of 0.2 or more")
+	case float64(snapshots) < plan.Needed && p.Steps == nil:
+		say("too few snapshots: a guaranteed ratio needs %.0f (fewer if steps is set), and there are %d", plan.Needed, snapshots)
+	case float64(snapshots) < plan.Needed:
+		say("too few snapshots: a guaranteed ratio needs %.0f, and there are %d", plan.Needed, snapshots)
+	case given > 0:
+		say("the first seeds were chosen from other snapshots, so no ratio is guaranteed")
+	}
+	switch {
+	case plan.HeldOut == 0:
+		say("no snapshot could be held out, so gains are unknown and given as 0")
+	case !plan.Confirmed:
+		say("held-out snapshots did not confirm the choice within epsilon %g, so more snapshots may improve it", p.Epsilon)
+	}
+	if plan.Rough {
+		say("many nodes reach nearly the same, so a seed may be the best only within the sketches' error of about 9%%")
+	}
+	return limits
+}
+
+// bounded returns a function that lowers an infinite bound to the value of all known nodes.
+func bounded(cast *observed.Cast, g *graph.Graph) func(reach.Interval) observed.Interval {
+	var everyone float64
+	return func(i reach.Interval) observed.Interval {
+		if math.IsInf(i.High, 1) {
+			if everyone == 0 {
+				everyone = g.TotalValue() + float64(cast.Strangers())
+			}
+			i.High = everyone
+		}
+		return observed.Interval(i)
+	}
+}
