@@ -3,9 +3,13 @@ package pipeline
 import (
 	"go.uber.org/fx"
 
+	"github.com/sower/sower/config"
 	"github.com/sower/sower/handlers/adaptive"
+	"github.com/sower/sower/handlers/learn"
 	"github.com/sower/sower/handlers/oneshot"
 	"github.com/sower/sower/handlers/probe"
+	"github.com/sower/sower/handlers/samples"
+	"github.com/sower/sower/handlers/snapshots"
 	"github.com/sower/sower/handlers/twostage"
 )
 
@@ -15,4 +19,8 @@ var builtin = fx.Options(
 	oneshot.Module,
 	probe.Module,
 	twostage.Module,
+	samples.Module,
+	snapshots.Module,
+	learn.Module,
+	fx.Provide(func(c config.Config) config.Cascades { return c.Cascades }),
 )
