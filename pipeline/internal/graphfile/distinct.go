@@ -63,10 +63,13 @@ func (d *distinct) insert(hash uint64) {
 
 func (d *distinct) makeRoom() {
 	old := d.slots
+	size := max(len(old)*4, 1024)
 	if len(old) == maxSlots {
-		d.level++
+		size, d.level = maxSlots, d.level+1
+	} else if size > maxSlots/4 {
+		size /= 2
 	}
-	d.slots, d.used = make([]uint64, min(max(len(old)*4, 1024), maxSlots)), 0
+	d.slots, d.used = make([]uint64, size), 0
 	for _, hash := range old {
 		if hash != 0 {
 			d.insert(hash)

@@ -142,7 +142,7 @@ func (l *edgeList) read(row *table.Row) (*source.Record, error) {
 
 // end settles what only the whole file can show.
 func (l *edgeList) end() (*source.Record, error) {
-	l.ended = true
+	l.ended, l.commentedOut = true, l.table.CommentedOut
 	if l.entries >= 0 && l.rows != l.entries {
 		return nil, l.file.Errorf(l.file.Line, "the matrix has %d entries and its first line promises %d; "+
 			"copy the whole file again, or correct that line", l.rows, l.entries)

@@ -14,7 +14,7 @@ import (
 )
 
 // sortMemory is how much of a timed graph is sorted without a temporary file.
-const sortMemory = 64 << 20
+const sortMemory = 32 << 20
 
 // Options say how to read a graph. The zero value follows the file.
 type Options struct {

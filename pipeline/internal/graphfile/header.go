@@ -33,7 +33,7 @@ func findUnusualHeader(t *table.Table) {
 		first := t.Sample[0].Cells
 		if len(first) >= 2 && !wordsOverNumbers(t) {
 			break
-		} else if len(first) == t.Width && len(first) >= 2 && !wordsBelow(t) {
+		} else if len(first) == len(t.Sample[len(t.Sample)/2].Cells) && len(first) >= 2 && !wordsBelow(t) {
 			t.PromoteHeader()
 			return
 		}
@@ -55,7 +55,7 @@ func wordsOverNumbers(t *table.Table) bool {
 			continue
 		} else if !isValue(cell) && !noValue.Match(cell) {
 			words++
-		} else if len(first) == t.Width {
+		} else if len(first) == len(later[0].Cells) {
 			return false
 		}
 	}
@@ -78,7 +78,7 @@ func knownWords(cells [][]byte) bool {
 	ends := 0
 	for column, cell := range cells {
 		r := roleOf(string(cell))
-		if column >= 2 && r != ignored && len(cell) > 1 {
+		if column >= 2 && r != ignored && len(cell) > 1 && cell[0] != '{' {
 			return true
 		} else if r == from || r == to || endName.MatchString(table.Key(string(cell))) {
 			ends++

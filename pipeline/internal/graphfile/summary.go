@@ -19,12 +19,13 @@ type summary struct {
 	file *textfile.File
 	opts Options
 
-	format  string
-	header  []string
-	columns Columns
-	guessed bool // the columns after the second were judged by their values
-	titles  int
-	timed   bool
+	format       string
+	header       []string
+	columns      Columns
+	guessed      bool // the columns after the second were judged by their values
+	titles       int
+	timed        bool
+	commentedOut int64
 
 	rows, refused, loops int64
 	oneWay, bothWays     int64 // rows, without self-loops
@@ -43,10 +44,16 @@ func (s *summary) count(from, to []byte, both bool) (loop bool) {
 		return true
 	}
 	s.nodes.add(b)
-	if s.edges.add(pairHash(a, b)); both {
+	switch {
+	case s.opts.Undirected: // one hash stands for both directions
+		s.edges.add(pairHash(min(a, b), max(a, b)))
+		s.bothWays++
+	case both:
+		s.edges.add(pairHash(a, b))
 		s.edges.add(pairHash(b, a))
 		s.bothWays++
-	} else {
+	default:
+		s.edges.add(pairHash(a, b))
 		s.oneWay++
 	}
 	return false
@@ -72,6 +79,9 @@ func (s *summary) finish() error {
 	if s.maxWeight > 0 && s.maxWeight < 1 && s.opts.Columns == nil {
 		s.file.Notef("hint: every weight is below 1; if they are probabilities, pass %s", s.flagFor(weight, probability))
 	}
+	if s.commentedOut > 0 {
+		s.file.Notef("hint: skipped %s with # or %% at the start as comments; if these start ids, add a header: from, to", plural(s.commentedOut, "line"))
+	}
 	if column := slices.Index(s.columns, from); column >= 0 && column < len(s.header) && s.oneWay > 0 && !s.opts.Reverse &&
 		strings.HasPrefix(table.Key(s.header[column]), "follower") {
 		s.file.Notef("hint: an edge says who can influence whom; if followers are influenced by those they follow, pass --reverse")
@@ -83,6 +93,9 @@ func (s *summary) finish() error {
 func (s *summary) counts() string {
 	nodes, _, exactNodes := s.nodes.result()
 	_, repeats, exactEdges := s.edges.result()
+	if s.opts.Undirected {
+		repeats *= 2
+	}
 	edges := s.oneWay + 2*s.bothWays - repeats
 	if s.oneWay == 0 {
 		repeats /= 2 // in rows

@@ -47,6 +47,7 @@ func (s *sorter) Next() (*Record, error) {
 		case errors.Is(err, io.EOF):
 			s.runs = append(s.runs, Input{Source: &run{frames: s.drain(), record: Record{File: s.file}}})
 			s.sorted = Merge(s.runs, event.Optional[event.Time]{}, nil)
+			s.frames, s.index, s.runs = nil, nil, nil
 		case err != nil:
 			return nil, err
 		case record.Err != nil || record.Time == event.NoTime:
@@ -66,6 +67,9 @@ func (s *sorter) Next() (*Record, error) {
 
 func (s *sorter) add(r *Record) {
 	start := len(s.frames)
+	if start > s.memory/32 && cap(s.frames) < s.memory { // one step, to leave no trail of copies
+		s.frames = slices.Grow(s.frames, s.memory-start+s.memory/32)
+	}
 	s.frames = binary.LittleEndian.AppendUint64(s.frames, uint64(r.Time))
 	s.frames = binary.LittleEndian.AppendUint64(s.frames, uint64(r.Line))
 	s.frames = binary.LittleEndian.AppendUint32(s.frames, uint32(len(r.Value)))
@@ -119,6 +123,7 @@ func (o *orderedFrames) Read(p []byte) (n int, err error) {
 	for n < len(p) {
 		if o.current.Len() == 0 {
 			if len(o.index) == 0 {
+				*o = orderedFrames{}
 				return n, io.EOF
 			}
 			o.current.Reset(o.frames[o.index[0].start:o.index[0].end])

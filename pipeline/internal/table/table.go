@@ -48,6 +48,8 @@ type Table struct {
 	Whole      bool  // Sample holds all rows
 	Width      int   // the number of columns
 
+	CommentedOut int64 // lines so far that were taken for comments and could have been rows
+
 	file     *textfile.File
 	splitter splitter
 	ahead    []Row // lines that were read and not yet split
@@ -208,15 +210,19 @@ func (t *Table) readLine() ([]byte, error) {
 	return line, err
 }
 
-// isComment keeps ids such as #tag: where a file has a header or a separator other than spaces,
-// a line that starts with a mark is data if it has no space after the mark and enough cells.
+// isComment keeps ids such as #tag. A line with no space after its mark and enough cells is a
+// row, except in the headerless lists of SNAP and NetworkX, where it is a row commented out.
 func (t *Table) isComment(text []byte) bool {
 	if !marked(text) {
 		return false
-	} else if plainComment(text) || t.splitter.sep == spaces && t.Header == nil {
+	} else if plainComment(text) || !t.splitter.split(text) || len(t.splitter.cells) < min(t.Width, 2) {
 		return true
 	}
-	return !t.splitter.split(text) || len(t.splitter.cells) < min(t.Width, 2)
+	if t.Header == nil && (t.splitter.sep == spaces || len(t.Comments) > 0 && plainComment([]byte(t.Comments[0]))) {
+		t.CommentedOut++
+		return true
+	}
+	return false
 }
 
 func marked(text []byte) bool {
