@@ -164,9 +164,11 @@ func (f *Feed) Next(ctx context.Context) ([]Record, error) {
 		}
 		select {
 		case a := <-f.answers:
+			connected := f.Connected()
 			if err := f.absorb(ctx, a); err != nil {
 				return nil, err
 			}
+			idle = connected != f.Connected()
 		case <-f.pulse.C:
 			idle = true
 		case <-ctx.Done():
