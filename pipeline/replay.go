@@ -69,7 +69,8 @@ func (a App) Replay(ctx context.Context, r Replay) error {
 				return err
 			}
 		}
-		return cmp.Or(p.Serve(ctx, feed, "files"), feed.err)
+		err := p.Serve(ctx, feed, "files")
+		return cmp.Or(err, feed.err)
 	})
 }
 

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/cespare/xxhash/v2"
@@ -34,22 +32,6 @@ func openBadger(dir string, log *slog.Logger) (*badger.DB, error) {
 	if err := needRoom(dir, 0); err != nil {
 		return nil, err
 	}
-	entries, err := os.ReadDir(dir)
-	if err != nil {
-		return nil, fmt.Errorf("opening the store: %w", err)
-	}
-	tries, hasData, hasManifest := 1, false, false
-	for _, entry := range entries {
-		if info, err := entry.Info(); err == nil && info.Size() == 0 {
-			tries++ // a crash can leave empty log files, and each fails one Open, which mends it
-		}
-		hasData = hasData || filepath.Ext(entry.Name()) == ".sst"
-		hasManifest = hasManifest || entry.Name() == badger.ManifestFilename
-	}
-	if hasData && !hasManifest { // Badger would delete the tables and start empty
-		return nil, damaged(dir, badger.ManifestFilename, os.ErrNotExist)
-	}
-
 	// There are few keys, and all large values are compressed already and go to the value log.
 	opts := badger.DefaultOptions(dir).
 		WithSyncWrites(true).
@@ -60,7 +42,11 @@ func openBadger(dir string, log *slog.Logger) (*badger.DB, error) {
 		WithCompactL0OnClose(true).
 		WithDetectConflicts(false).WithMetricsEnabled(false).WithBypassLockGuard(true).
 		WithLogger(badgerLog{log})
-	for {
+	if err := checkTables(opts); err != nil {
+		return nil, err
+	}
+	// A crash can leave empty log files. Each fails one Open, which mends it.
+	for tries := 1 + emptyFiles(dir); ; {
 		db, err := badger.Open(opts)
 		if err == nil {
 			return db, nil
@@ -169,6 +155,9 @@ func (w *bulkWriter) flush() error {
 type badgerLog struct{ log *slog.Logger }
 
 func (b badgerLog) Errorf(format string, args ...any) {
+	if strings.HasPrefix(format, "Received err") { // Open returns it, and may be tried again
+		return
+	}
 	b.log.Error("Badger reports an error", "error", strings.TrimSpace(fmt.Sprintf(format, args...)))
 }
 

@@ -216,6 +216,10 @@ func TestOpenRefuses(t *testing.T) {
 
 	refused(Settings{Model: "ic", Seed: 2}, "was made with --seed 1, not --seed 2")
 	refused(Settings{Model: "lt", P: 0.1, Seed: 1}, "was made with --model ic --p 0, not --model lt --p 0.1")
+	tables, err := filepath.Glob(filepath.Join(s.dir, "*.sst"))
+	require.NoError(t, err)
+	require.NoError(t, os.WriteFile(tables[0], noise(1, 100), 0o600))
+	refused(settings, "is damaged: "+filepath.Base(tables[0]))
 	require.NoError(t, os.Remove(filepath.Join(s.dir, "MANIFEST")))
 	refused(settings, "is damaged: MANIFEST")
 	require.NoError(t, os.WriteFile(filepath.Join(s.dir, stampFile), []byte(`{"format":2,"model":{}}`), 0o600))

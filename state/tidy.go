@@ -72,7 +72,8 @@ func (s *Store) sweep() error {
 // would put off for ever, and it never collects the log file that it is writing. Closing compacts,
 // and opening starts a new file. It also drops the mapped files from resident memory.
 func (s *Store) reclaim(erase bool) error {
-	if needRoom(s.dir, 0) != nil {
+	hasRoom := func() bool { return needRoom(s.dir, 0) == nil }
+	if !hasRoom() {
 		return nil // the next checkpoint tries again
 	}
 	// Compaction keeps all versions newer than the last finished read.
@@ -92,7 +93,7 @@ func (s *Store) reclaim(erase bool) error {
 			return err
 		}
 	}
-	for needRoom(s.dir, 0) == nil {
+	for hasRoom() {
 		if err := db.RunValueLogGC(garbage); errors.Is(err, badger.ErrNoRewrite) {
 			break
 		} else if err != nil {

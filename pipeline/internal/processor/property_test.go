@@ -24,7 +24,8 @@ func randomLog(random *rand.Rand, length int) []string {
 	var log []string
 	answered := [3]int{}
 	for i := range length {
-		c, record := random.IntN(3), ""
+		var record string
+		c := random.IntN(3)
 		switch kind := random.IntN(100); {
 		case i < 60 || kind < 25:
 			record = fmt.Sprintf(`"edge","from":%d,"to":%d%s`, node(), node(), []string{"", "", `,"p":0.3`, `,"weight":2`}[random.IntN(4)])
