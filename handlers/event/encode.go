@@ -121,14 +121,14 @@ func (o *object) whole(name string, value int, always bool) {
 }
 
 func (o *object) wholes(name string, values []int) {
-	b := append(o.key(name), '[')
+	*o = append(o.key(name), '[')
 	for i, value := range values {
 		if i > 0 {
-			b = append(b, ',')
+			*o = append(*o, ',')
 		}
-		b = strconv.AppendInt(b, int64(value), 10)
+		*o = strconv.AppendInt(*o, int64(value), 10)
 	}
-	*o = append(b, ']')
+	*o = append(*o, ']')
 }
 
 func appendFloat(dst []byte, x float64) []byte {

@@ -85,13 +85,14 @@ func parseDecimal(text []byte, scale int) (d decimal, ok bool) {
 	}
 	point, digits := -1, 0
 	for i, c := range text {
-		if isDigit(c) {
+		switch {
+		case isDigit(c):
 			digits++
 			continue
-		} else if c == '.' && point < 0 {
+		case c == '.' && point < 0:
 			point = digits
 			continue
-		} else if c|0x20 != 'e' {
+		case c|0x20 != 'e':
 			return d, false
 		}
 		exponent, err := strconv.ParseInt(string(text[i+1:]), 10, 24)

@@ -6,13 +6,13 @@ import (
 	"github.com/cespare/xxhash/v2"
 )
 
-// maxSlots bounds a distinct to 32 MiB, which holds three million hashes.
-const maxSlots = 1 << 22
+// maxExact is how many hashes a distinct holds, in about 32 MB.
+const maxExact = 3_000_000
 
 // distinct counts different and repeated hashes in bounded memory. It is exact until it is full.
 // From then on it keeps only the hashes that end in level zero bits, and each stands for 2^level.
 type distinct struct {
-	slots   []uint64 // open addressing; 0 is free
+	shards  [64]shard // they grow one at a time, so that growing needs little extra memory
 	used    int
 	level   int
 	repeats int64
@@ -20,9 +20,15 @@ type distinct struct {
 	touched uint64
 }
 
+// A shard is a set with open addressing, in which 0 is a free slot.
+type shard struct {
+	slots []uint64
+	used  int
+}
+
 func (d *distinct) add(hash uint64) {
 	if bits.TrailingZeros64(hash) >= d.level {
-		if d.queue = append(d.queue, hash|1<<63); len(d.queue) == 128 {
+		if d.queue = append(d.queue, hash|1<<24); len(d.queue) == 128 {
 			d.flush()
 		}
 	}
@@ -30,49 +36,31 @@ func (d *distinct) add(hash uint64) {
 
 func (d *distinct) addID(id []byte) { d.add(xxhash.Sum64(id)) }
 
-func (d *distinct) home(hash uint64) int { return int(hash>>24) & (len(d.slots) - 1) }
+func (d *distinct) shardOf(hash uint64) *shard { return &d.shards[hash>>25%uint64(len(d.shards))] }
 
 func (d *distinct) flush() {
-	if (d.used+len(d.queue))*4 >= len(d.slots)*3 {
-		d.makeRoom()
+	for _, hash := range d.queue {
+		if s := d.shardOf(hash); s.used > 0 {
+			d.touched += s.slots[s.home(hash)]
+		}
 	}
 	for _, hash := range d.queue {
-		d.touched += d.slots[d.home(hash)]
+		s := d.shardOf(hash)
+		if s.used*5 >= len(s.slots)*4 {
+			s.rebuild(len(s.slots)*4/3+16, d.level)
+		}
+		if s.insert(hash) {
+			d.used++
+		} else {
+			d.repeats += 1 << d.level
+		}
 	}
-	for _, hash := range d.queue {
-		d.insert(hash)
-	}
-	d.queue = d.queue[:0]
-}
-
-func (d *distinct) insert(hash uint64) {
-	if bits.TrailingZeros64(hash) < d.level {
-		return
-	}
-	i := d.home(hash)
-	for d.slots[i] != 0 && d.slots[i] != hash {
-		i = (i + 1) & (len(d.slots) - 1)
-	}
-	if d.slots[i] == hash {
-		d.repeats += 1 << d.level
-	} else {
-		d.slots[i] = hash
-		d.used++
-	}
-}
-
-func (d *distinct) makeRoom() {
-	old := d.slots
-	size := max(len(old)*4, 1024)
-	if len(old) == maxSlots {
-		size, d.level = maxSlots, d.level+1
-	} else if size > maxSlots/4 {
-		size /= 2
-	}
-	d.slots, d.used = make([]uint64, size), 0
-	for _, hash := range old {
-		if hash != 0 {
-			d.insert(hash)
+	if d.queue = d.queue[:0]; d.used > maxExact {
+		d.level, d.used = d.level+1, 0
+		for i := range d.shards {
+			s := &d.shards[i]
+			s.rebuild(len(s.slots), d.level)
+			d.used += s.used
 		}
 	}
 }
@@ -80,4 +68,31 @@ func (d *distinct) makeRoom() {
 func (d *distinct) result() (different, repeats int64, exact bool) {
 	d.flush()
 	return int64(d.used) << d.level, d.repeats, d.level == 0
+}
+
+func (s *shard) home(hash uint64) int { return int(hash >> 32 * uint64(len(s.slots)) >> 32) }
+
+// insert reports whether the hash is new.
+func (s *shard) insert(hash uint64) bool {
+	i := s.home(hash)
+	for s.slots[i] != 0 {
+		if s.slots[i] == hash {
+			return false
+		} else if i++; i == len(s.slots) {
+			i = 0
+		}
+	}
+	s.slots[i] = hash
+	s.used++
+	return true
+}
+
+func (s *shard) rebuild(size, level int) {
+	old := s.slots
+	*s = shard{slots: make([]uint64, size)}
+	for _, hash := range old {
+		if hash != 0 && bits.TrailingZeros64(hash) >= level {
+			s.insert(hash)
+		}
+	}
 }

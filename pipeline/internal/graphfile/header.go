@@ -53,7 +53,8 @@ func wordsOverNumbers(t *table.Table) bool {
 	for column, cell := range first {
 		if slices.ContainsFunc(later, func(row table.Row) bool { return !isValue(row.Cell(column)) }) || len(cell) == 0 {
 			continue
-		} else if !isValue(cell) && !noValue.Match(cell) {
+		}
+		if !isValue(cell) && !noValue.Match(cell) {
 			words++
 		} else if len(first) == len(later[0].Cells) {
 			return false

@@ -70,7 +70,7 @@ func TestDistinctEstimatesOnceItIsFull(t *testing.T) {
 	}
 	gotDifferent, gotRepeats, exact := d.result()
 	require.False(t, exact)
-	require.Len(t, d.slots, maxSlots)
+	require.LessOrEqual(t, d.used, maxExact)
 	// Half of the hashes are kept, so the standard error of a count n is the square root of n.
 	require.InDelta(t, different, gotDifferent, 4*2000)
 	require.InDelta(t, repeated, gotRepeats, 4*1000)

@@ -75,11 +75,8 @@ func (c *cascades) Next() (*source.Record, error) {
 			c.order()
 		} else if err != nil {
 			return nil, err
-		} else if err := c.add(row); errors.Is(err, source.ErrEncoding) {
-			return nil, c.file.Errorf(row.Line, "%w", err)
-		} else if err != nil {
-			c.record.Value, c.record.Line, c.record.Err = row.Text, row.Line, err
-			return &c.record, nil
+		} else if err := c.add(row); err != nil {
+			return c.refuse(row, err)
 		}
 	}
 	if len(c.all) == 0 {
@@ -88,6 +85,14 @@ func (c *cascades) Next() (*source.Record, error) {
 	next := c.all[0]
 	c.all[0], c.all, c.event = nil, c.all[1:], next.appendEvent(c.event[:0])
 	c.record.Value, c.record.Time, c.record.Line, c.record.Err = c.event, next.end(), next.line, nil
+	return &c.record, nil
+}
+
+func (c *cascades) refuse(row *table.Row, cause error) (*source.Record, error) {
+	if errors.Is(cause, source.ErrEncoding) {
+		return nil, c.file.Errorf(row.Line, "%w", cause)
+	}
+	c.record.Value, c.record.Line, c.record.Err = row.Text, row.Line, cause
 	return &c.record, nil
 }
 

@@ -58,12 +58,13 @@ func (m *merge) Next() (*Record, error) {
 			if first == nil || c.head.Time < first.head.Time {
 				first = c
 			}
-		} else if i == 0 || c.isEarly() {
+			continue
+		}
+		if i == 0 || c.isEarly() {
 			first = c
 			break
-		} else {
-			c.waited = true
 		}
+		c.waited = true
 	}
 	if first == nil {
 		return nil, io.EOF

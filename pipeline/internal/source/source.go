@@ -37,6 +37,8 @@ type Record struct {
 	Err   error // the cause and cure of a bad row, without its place
 }
 
+func (r *Record) bad() bool { return r.Err != nil }
+
 // Place returns the file and line.
 func (r *Record) Place() string { return r.File + ":" + strconv.FormatInt(r.Line, 10) }
 

@@ -103,6 +103,7 @@ func (t *Table) Next() (*Row, error) {
 		t.served++
 		return &t.Sample[t.served-1], nil
 	}
+	t.Sample, t.ahead = nil, nil
 	return &t.row, t.readRow()
 }
 
