@@ -12,12 +12,17 @@ import (
 	"github.com/sower/sower/sketches/graph"
 )
 
-// practical is the size without epsilon. Its roots and rounds are those at which reach levels off
-// in the paper's Figure 6.
-var practical = survey.Size{Roots: 100, Rounds: 30, Limit: 1000}
+// The defaults without epsilon. They keep the 100 roots times 30 rounds at which reach levels off in
+// the paper's Figure 6, but spread them over more roots, which finds better seeds with fewer queries.
+const (
+	defaultRoots = 600
+	fewestRounds = 5 // one for each fold of the forecast
+	mostRounds   = 30
+	defaultLimit = 1000
 
-// queriesPerRoot is how much of max_queries each default root needs for its rounds to show anything.
-const queriesPerRoot = 10
+	// queriesPerRoot is how much of max_queries a root needs for its rounds to show anything.
+	queriesPerRoot = 10
+)
 
 // A frame is what a campaign fixes when it starts. It is kept in the details of the first probe,
 // since the graph may have grown by the time that the survey is rebuilt.
@@ -58,8 +63,8 @@ func or[T any](given *T, otherwise T) T { return *cmp.Or(given, &otherwise) }
 
 // wanted is the size that the request asks for.
 func (r *request) wanted(d survey.Design) survey.Size {
-	size := practical
-	size.Roots = min(size.Roots, max(d.MaxQueries/queriesPerRoot, 1))
+	roots := max(min(or(r.Roots, min(defaultRoots, d.MaxQueries/queriesPerRoot)), d.Population), 1)
+	size := survey.Size{Roots: roots, Rounds: min(max(defaultRoots*fewestRounds/roots, fewestRounds), mostRounds), Limit: defaultLimit}
 	if r.Epsilon != nil {
 		size = survey.Required(d.Population, r.Count, *r.Epsilon, d.Threshold)
 	}

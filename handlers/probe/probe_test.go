@@ -126,3 +126,16 @@ func TestAmherst(t *testing.T) {
 	require.GreaterOrEqual(t, reach, 425.0)
 	require.InEpsilon(t, reach, forecast, 0.15)
 }
+
+func TestDefaultsFitThePopulationAndTheBudget(t *testing.T) {
+	for fields, want := range map[string]string{
+		`"count":1`:                     `"roots":600,"rounds":5`,
+		`"count":1,"roots":100`:         `"roots":100,"rounds":30`,
+		`"count":1,"roots":5000`:        `"roots":1000,"rounds":5`,
+		`"count":1,"max_queries":2000`:  `"roots":200,"rounds":15`,
+		`"count":1,"roots":7,"limit":0`: `"roots":7,"rounds":30,"limit":0`,
+	} {
+		first := make(network, 1000).census(t, handlers.Options{}).Send(start(fields))[0]
+		require.Contains(t, string(first.Details), want, fields)
+	}
+}
