@@ -1,9 +1,10 @@
 package reach
 
 import (
-	"cmp"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/sower/sower/sketches/internal/heap"
 )
 
 const (
@@ -26,15 +27,14 @@ type greedy struct {
 	random     *rand.PCG
 	candidates []Node
 	seeded     []bool    // by node
-	reached    []float64 // by pool: the average reach of the seeds
+	reached    []float64 // by pool: the average reach of the seeds, less the median of those
 	bounds     []float64 // by candidate and pool: at least its average gain
+	queue      []score   // a heap of the candidates' ceilings
 	effort     int       // the work that one choice may spend on exact gains
 	stale      bool      // seeds were added since the sketches were built
 	rough      bool      // some choice ran out of effort, and rests on the sketches' order
 
-	// scratch
-	bySnapshot, byPool []float64
-	rivals             []score
+	bySnapshot, byPool []float64 // scratch
 }
 
 func newGreedy(r *residual, pools int, candidates []Node, seed uint64) *greedy {
@@ -48,7 +48,6 @@ func newGreedy(r *residual, pools int, candidates []Node, seed uint64) *greedy {
 		effort:     leastEffort,
 		bySnapshot: make([]float64, len(r.snapshots)),
 		byPool:     make([]float64, pools),
-		rivals:     make([]score, len(candidates)),
 	}
 }
 
@@ -80,6 +79,10 @@ func (g *greedy) add(v Node) {
 	g.average(g.byPool)
 	for p, gain := range g.byPool {
 		g.reached[p] += gain
+	}
+	middle := median(slices.Clone(g.reached))
+	for p := range g.reached {
+		g.reached[p] -= middle
 	}
 	g.seeded[v], g.stale = true, true
 }
@@ -113,37 +116,51 @@ func (g *greedy) sketch() {
 			g.bounds[c*pools+p] = (float64(total) + float64(alone*g.values[v])) / float64(to-from)
 		}
 	}
+	g.queue = g.queue[:0]
+	for c := range g.candidates {
+		g.queue = append(g.queue, g.ceiling(c))
+	}
+	heap.Init(g.queue, score.before)
 	g.effort, g.stale = max(g.effort, g.work-before), false
 }
 
-// score ranks a candidate by the oracle's value with it, then by its gain over all pools.
+// score ranks a candidate by how far it raises the oracle, then by its gain over all pools.
 type score struct {
-	value, gain float64
-	candidate   int
+	rise, gain float64
+	candidate  int
 }
 
-// compare puts the better score first.
-func (a score) compare(b score) int {
+func (a score) before(b score) bool {
 	switch {
-	case a.value != b.value:
-		return cmp.Compare(b.value, a.value)
+	case a.rise != b.rise:
+		return a.rise > b.rise
 	case a.gain != b.gain:
-		return cmp.Compare(b.gain, a.gain)
+		return a.gain > b.gain
 	}
-	return a.candidate - b.candidate
+	return a.candidate < b.candidate
 }
 
 func (g *greedy) boundsOf(c int) []float64 {
 	return g.bounds[c*len(g.reached) : (c+1)*len(g.reached)]
 }
 
+// ceiling bounds a candidate's score whatever seeds are added: no median rises by more than every pool.
+func (g *greedy) ceiling(c int) score {
+	s := score{candidate: c}
+	for _, bound := range g.boundsOf(c) {
+		s.rise, s.gain = max(s.rise, bound), s.gain+bound
+	}
+	return s
+}
+
+// score bounds a candidate's score now, and is exact after measure.
 func (g *greedy) score(c int) score {
 	s := score{candidate: c}
 	for p, bound := range g.boundsOf(c) {
 		g.byPool[p] = g.reached[p] + bound
 		s.gain += bound
 	}
-	s.value = median(g.byPool)
+	s.rise = median(g.byPool)
 	return s
 }
 
@@ -157,29 +174,25 @@ func (g *greedy) measure(c int) score {
 // best returns the best candidate, with no gain if there is none. It is not sure if its effort ran
 // out first, as when thousands of nodes share one giant component.
 func (g *greedy) best() (best score, sure bool) {
-	rivals := g.rivals[:0]
-	for c, v := range g.candidates {
-		if !g.seeded[v] {
-			rivals = append(rivals, g.score(c))
-		}
-	}
-	if len(rivals) == 0 {
-		return score{}, true
-	}
+	best, sure = score{candidate: -1}, true
 	limit := g.work + g.effort
-	best = g.measure(slices.MinFunc(rivals, score.compare).candidate)
-	rivals = slices.DeleteFunc(rivals, func(s score) bool { return s.compare(best) >= 0 })
-	slices.SortFunc(rivals, score.compare)
-	for _, rival := range rivals {
-		if rival.compare(best) >= 0 {
-			break
+	var taken []int
+	for sure && len(g.queue) > 0 && g.queue[0].before(best) {
+		c := g.queue[0].candidate
+		if g.queue = heap.Pop(g.queue, score.before); g.seeded[g.candidates[c]] {
+			continue
 		}
-		if g.work > limit && best.gain > 0 {
-			return best, false
+		if taken = append(taken, c); !g.score(c).before(best) {
+			continue
 		}
-		if s := g.measure(rival.candidate); s.compare(best) < 0 {
-			best = s
+		if sure = g.work <= limit || best.gain == 0; sure {
+			if s := g.measure(c); s.before(best) {
+				best = s
+			}
 		}
 	}
-	return best, true
+	for _, c := range taken {
+		g.queue = heap.Push(g.queue, g.ceiling(c), score.before)
+	}
+	return best, sure
 }

@@ -1,9 +1,10 @@
 package sampled
 
 import (
-	"container/heap"
 	"math"
 	"slices"
+
+	"github.com/sower/sower/sketches/internal/heap"
 )
 
 // unit is the weight of a sample of the greatest value. Integer weights subtract exactly.
@@ -87,11 +88,11 @@ func (c *coverage) choose(req Request) []Node {
 	for _, v := range seeds {
 		c.cover(v)
 	}
-	q := make(queue, len(req.Candidates))
+	q := make([]entry, len(req.Candidates))
 	for i, v := range req.Candidates {
 		q[i] = entry{c.gains[v], i}
 	}
-	heap.Init(&q)
+	heap.Init(q, entry.before)
 	for len(seeds) < req.Count && len(q) > 0 && q[0].gain > 0 {
 		v := req.Candidates[q[0].candidate]
 		if q[0].gain == c.gains[v] {
@@ -99,27 +100,17 @@ func (c *coverage) choose(req Request) []Node {
 			seeds = append(seeds, v)
 		}
 		q[0].gain = c.gains[v]
-		heap.Fix(&q, 0)
+		heap.Sink(q, entry.before)
 	}
 	return seeds
 }
 
-// queue is a heap of candidates by their last known gain.
-type queue []entry
-
+// entry is a candidate and its last known gain.
 type entry struct {
 	gain      int64
 	candidate int
 }
 
-func (q queue) Len() int      { return len(q) }
-func (q queue) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
-func (q queue) Less(i, j int) bool {
-	return q[i].gain > q[j].gain || q[i].gain == q[j].gain && q[i].candidate < q[j].candidate
-}
-func (q *queue) Push(x any) { *q = append(*q, x.(entry)) }
-func (q *queue) Pop() any {
-	last := (*q)[len(*q)-1]
-	*q = (*q)[:len(*q)-1]
-	return last
+func (a entry) before(b entry) bool {
+	return a.gain > b.gain || a.gain == b.gain && a.candidate < b.candidate
 }
