@@ -132,6 +132,9 @@ func (c *Campaign) Activated() int { return c.activated }
 // Active reports whether v has adopted: it was reported to, or is a seed that has settled.
 func (c *Campaign) Active(v graph.Node) bool { return c.activeSet().Has(v) }
 
+// ActiveName is Active for a node that need not be in the graph.
+func (c *Campaign) ActiveName(name string) bool { return c.marks[graph.KeyOf(name)]&active != 0 }
+
 // ActiveNodes returns the adopters that are in the graph, in rising order.
 func (c *Campaign) ActiveNodes() []graph.Node { return slices.Collect(c.activeSet().All()) }
 

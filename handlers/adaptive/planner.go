@@ -107,7 +107,7 @@ func (p *planner) choose(t *turn) choice {
 		}
 		for _, name := range p.plan {
 			if v, ok := p.c.Graph().Lookup(name); ok && p.c.Eligible(v) && !t.residual.Stops.Has(v) && p.c.Cost(v) <= t.left {
-				return p.contest.run(p, t, byReach, v)
+				return p.contest.run(p, t, byRatio, v)
 			}
 		}
 	}

@@ -70,7 +70,7 @@ func (s Search) Run(wanted func(*Round) float64) *Round {
 	for want := rr.FirstRate(g); ; {
 		r := s.round(index, rr.Settle(index.Ensure, want, residual))
 		factor := wanted(r)
-		if factor <= 1 || r.Rate*g.TotalValue() >= mostSets(g) {
+		if sets := r.Rate * g.TotalValue(); factor <= 1 || sets == 0 || sets >= mostSets(g) {
 			return r
 		}
 		next := rr.Raise(r.Rate, min(factor, maxGrowth), index.Headroom(r.Rate))
