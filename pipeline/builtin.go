@@ -6,6 +6,7 @@ import (
 	"github.com/sower/sower/config"
 	"github.com/sower/sower/handlers/adaptive"
 	"github.com/sower/sower/handlers/learn"
+	"github.com/sower/sower/handlers/links"
 	"github.com/sower/sower/handlers/oneshot"
 	"github.com/sower/sower/handlers/probe"
 	"github.com/sower/sower/handlers/samples"
@@ -17,6 +18,7 @@ import (
 var builtin = fx.Options(
 	adaptive.Module,
 	oneshot.Module,
+	links.Module,
 	probe.Module,
 	twostage.Module,
 	samples.Module,

@@ -1,0 +1,101 @@
+// Package links is the strategy "links": it recommends new edges from a campaign's seeds that widen
+// their reach, and replaces those that are declined. It follows "Link Recommendation to Augment
+// Influence Diffusion with Provable Guarantees". docs/links.md is its manual.
+package links
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/sower/sower/handlers"
+	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/sketches/graph"
+)
+
+// Module registers the strategy.
+var Module = handlers.ProvideStrategy(func() strategy { return strategy{} })
+
+type strategy struct{}
+
+type request struct {
+	handlers.Audience              // of targets
+	Count             *int         `json:"count"`
+	Seeds             []event.Name `json:"seeds"`
+	SeedsOf           *event.Name  `json:"seeds_of"`
+	Candidates        candidates   `json:"candidates"`
+	MaxPerNode        *int         `json:"max_per_node"`
+	Stopping          string       `json:"stopping"`
+	Margin            *float64     `json:"margin"`
+	Epsilon           float64      `json:"epsilon"`
+	Delta             float64      `json:"delta"`
+}
+
+// The stopping rules.
+const (
+	verify = "verify"
+	paper  = "paper"
+)
+
+const (
+	defaultEpsilon = 0.1
+	defaultDelta   = 0.001
+	defaultMargin  = 0.025
+
+	// maxCount keeps one answer, which is held whole, to a few tens of megabytes.
+	maxCount = 100_000
+)
+
+func (strategy) Name() string { return "links" }
+
+func (strategy) Start(c *handlers.Campaign) (handlers.Planner, error) {
+	if c.Graph().Model() != graph.IC {
+		return nil, errors.New("this strategy needs the independent cascade model, because under linear threshold " +
+			"a link's gain is not its probability times its target's; run with --model ic")
+	}
+	r := request{Candidates: candidates{rule: all}, Stopping: verify, Epsilon: defaultEpsilon, Delta: defaultDelta}
+	if err := c.Decode(&r); err != nil {
+		return nil, err
+	}
+	if err := r.check(c.Name()); err != nil {
+		return nil, err
+	}
+	if r.SeedsOf != nil {
+		c.Follow(string(*r.SeedsOf))
+	}
+	return &planner{c, r}, nil
+}
+
+func (r *request) check(campaign string) error {
+	switch {
+	case r.Count == nil:
+		return errors.New(`field "count" is missing; give the number of links to recommend`)
+	case *r.Count < 1 || *r.Count > maxCount:
+		return fmt.Errorf(`field "count": %d is not between 1 and %d`, *r.Count, maxCount)
+	case (r.Seeds == nil) == (r.SeedsOf == nil):
+		return errors.New(`give either "seeds", a list of nodes, or "seeds_of", the name of a campaign`)
+	case r.SeedsOf == nil && len(r.Seeds) == 0:
+		return errors.New(`field "seeds": the list is empty; name the nodes that links may start from`)
+	case r.SeedsOf != nil && string(*r.SeedsOf) == campaign:
+		return errors.New(`field "seeds_of": a campaign cannot follow itself; name one that chooses seeds`)
+	case r.MaxPerNode != nil && *r.MaxPerNode < 1:
+		return fmt.Errorf(`field "max_per_node": %d is below 1; leave it out for no limit`, *r.MaxPerNode)
+	case r.Stopping != verify && r.Stopping != paper:
+		return fmt.Errorf(`field "stopping": %w`, unknownRule(r.Stopping, verify, paper))
+	case r.Margin != nil && r.Stopping == paper:
+		return errors.New(`field "margin": the paper's stopping rule has none; leave it out, and set "epsilon"`)
+	case r.Margin != nil && !(*r.Margin > 0 && *r.Margin < 1):
+		return fmt.Errorf(`field "margin": %g is not between 0 and 1`, *r.Margin)
+	case !(r.Epsilon > 0 && r.Epsilon < 1):
+		return fmt.Errorf(`field "epsilon": %g is not between 0 and 1`, r.Epsilon)
+	case !(r.Delta > 0 && r.Delta < 1):
+		return fmt.Errorf(`field "delta": %g is not between 0 and 1`, r.Delta)
+	}
+	return nil
+}
+
+func unknownRule(name string, known ...string) error {
+	if nearest, ok := event.Nearest(name, known); ok {
+		return fmt.Errorf("unknown rule %.40q; did you mean %q?", name, nearest)
+	}
+	return fmt.Errorf("unknown rule %.40q; the choices are %q", name, known)
+}

@@ -1,0 +1,157 @@
+package links
+
+import (
+	"math"
+
+	"github.com/sower/sower/handlers/internal/planning"
+	"github.com/sower/sower/sketches/augment"
+	"github.com/sower/sower/sketches/rr"
+)
+
+// search is select and verify: it chooses links on one collection of RR sets, values them on the
+// other, and samples more until the stopping rule is met.
+type search struct {
+	*planner
+	residual rr.Residual
+	problem  *augment.Problem
+	open     []augment.Link // chosen earlier, and still to be answered
+	resumed  float64        // the rate of the campaign's latest link, or zero before the first
+}
+
+// round is the outcome of a search at one rate.
+type round struct {
+	augment.Plan // in selection sets
+
+	rate, checkRate float64 // of the selection and the validation sets
+
+	gains   []rr.Estimate // of each link, given those before it
+	added   total         // by all of them
+	support float64       // Plan.Support in validation sets
+	bound   float64       // on what the best links would add, except with probability delta/2
+	ratio   float64
+	limit   string // what ended the search before its rule was met
+}
+
+// total adds up what links cover of the validation sets.
+type total struct{ sets, chances float64 }
+
+func (t *total) add(sets, p float64) { t.sets, t.chances = t.sets+float64(p*sets), t.chances+p }
+
+// bounds returns the reach with its Chernoff bounds, each of which fails with probability e^-a. The
+// links cover no more of one set than their probabilities add up to, and bounds scale with that.
+func (t total) bounds(rate, a float64) rr.Estimate {
+	if t.chances == 0 {
+		return rr.Estimate{}
+	}
+	most := min(1, t.chances)
+	return rr.Estimate{Mean: t.sets / rate, Low: rr.Lower(t.sets/most, a) * most / rate, High: rr.Upper(t.sets/most, a) * most / rate}
+}
+
+const (
+	maxGrowth = 16
+	rungs     = 160     // more than the rates that a search can visit; all its bounds hold together
+	cheap     = 1 << 21 // nodes and edges that sets can visit in a few milliseconds
+)
+
+func (s *search) run() *round {
+	g, index, want := s.c.Graph(), s.c.Index(0), s.resumed
+	if want == 0 {
+		want = max(rr.FirstRate(g), rr.RoundRate(cheap/float64(g.Nodes()+g.Edges())/g.TotalValue()))
+	}
+	for {
+		r := s.round(index, want)
+		var factor float64
+		if s.Stopping == paper {
+			factor = s.paperRule(index.Selection.Reached(r.rate))
+		} else {
+			factor, r.limit = s.verifyRule(r)
+		}
+		if factor <= 1 {
+			return r
+		}
+		next := rr.Raise(r.rate, min(factor, maxGrowth), index.Selection.Headroom(r.rate))
+		if r.rate < want || next == r.rate {
+			r.limit = planning.MemoryLimit
+			return r
+		}
+		want = next
+	}
+}
+
+func (s *search) round(index *rr.Index, want float64) *round {
+	r := &round{rate: rr.Settle(index.Selection.Ensure, want, s.residual)}
+	r.checkRate = rr.Settle(index.Validation.Ensure, r.rate*checkShare(*s.Count), s.residual)
+
+	selection, validation := index.Selection.Coverage(r.rate), index.Validation.Coverage(r.checkRate)
+	for _, l := range s.open {
+		selection.Cover(l.To, l.P)
+		validation.Cover(l.To, l.P)
+	}
+	r.Plan = s.problem.Greedy(selection)
+	for _, l := range r.Links {
+		sets := validation.Gain(l.To)
+		validation.Cover(l.To, l.P)
+		r.gains = append(r.gains, total{sets * l.P, l.P}.bounds(r.checkRate, rr.Confident))
+		r.added.add(sets, l.P)
+		r.support += sets
+	}
+	a := math.Log(2*rungs) - math.Log(s.Delta)
+	r.bound = total{r.Bound, s.problem.Ceiling()}.bounds(r.rate, a).High
+	r.ratio = min(1, r.added.bounds(r.checkRate, a).Low/r.bound)
+	return r
+}
+
+// checkShare is the size of the validation collection beside the other. The selection must tell single
+// links apart, while the errors of the validation cancel out over a plan.
+func checkShare(count int) float64 {
+	switch {
+	case count >= 32:
+		return 0.25
+	case count >= 16:
+		return 0.5
+	}
+	return 1
+}
+
+// verifyRule returns the factor by which the sample must grow. If it gives up, it says why.
+//
+// The certificate alone passes early, because greedy is usually far better than 1 - 1/e. So the first
+// plan must also rest on 1/margin² sets for each link, which gives a typical link's gain a standard
+// error of at most margin. Later links inherit its rate.
+func (s *search) verifyRule(r *round) (factor float64, shortfall string) {
+	g := s.c.Graph()
+	// room ends a search among links that add next to nothing, at a number of sets or of sets for each node.
+	room := func(sets, perNode float64) float64 {
+		return max(sets, perNode*float64(g.Nodes())) / (r.rate * g.TotalValue())
+	}
+	if len(r.Links) == 0 {
+		return room(1<<20, 32), ""
+	}
+	if s.resumed == 0 {
+		margin, most := defaultMargin, room(1<<23, 32)
+		if s.Margin != nil {
+			margin, most = *s.Margin, math.Inf(1)
+		}
+		needed := float64(len(r.Links)) / (margin * margin)
+		// The links look better than they are on the selection sets, and more sets will find better ones.
+		if checked := r.support * r.rate / r.checkRate; checked < needed {
+			factor = min(max(1.1, 2*needed/(checked+r.Support)), most)
+		}
+	}
+	if r.ratio >= min(1-1/math.E, r.Covered/r.Bound)-s.Epsilon {
+		return factor, ""
+	}
+	if room(1<<23, 256) <= 1 {
+		return factor, "the candidates add too little for the sample to certify more"
+	}
+	return max(factor, 2), ""
+}
+
+// paperRule returns the factor by which the sample must grow for the seeds to cover as many sets as
+// line 2 of Algorithm 2 asks.
+func (s *search) paperRule(covered int) float64 {
+	k := float64(s.problem.Count)
+	lambda := s.Epsilon / (2*k + s.Epsilon)
+	logs := math.Log(2*k*s.problem.Candidates.Size()) - math.Log(s.Delta)
+	return 2 * (1 + lambda) * (1 + lambda/3) * logs / (lambda * lambda) / float64(covered)
+}
