@@ -31,6 +31,9 @@ func (n *Name) UnmarshalJSON(data []byte) error {
 func parseID(raw []byte, limit int) ([]byte, error) {
 	id := raw
 	if raw[0] == '"' {
+		if id = raw[1 : len(raw)-1]; len(id) > 0 && len(id) <= limit && plainASCII(id) {
+			return id, nil
+		}
 		id = unquote(raw)
 	} else if raw[0] != '-' && !isDigit(raw[0]) {
 		return nil, fmt.Errorf("%s is not an id; give text or a number", show(raw))
@@ -44,6 +47,15 @@ func parseID(raw []byte, limit int) ([]byte, error) {
 		return nil, fmt.Errorf("%s is not valid UTF-8; send ids in that encoding", show(raw))
 	}
 	return id, nil
+}
+
+func plainASCII(text []byte) bool {
+	for _, c := range text {
+		if c >= utf8.RuneSelf || c == '\\' {
+			return false
+		}
+	}
+	return true
 }
 
 // Nearest returns the name that a mistyped word most likely meant, if any is close.

@@ -42,7 +42,7 @@ func parseTime(text []byte) (Time, error) {
 }
 
 func parseUnix(text []byte) (Time, bool) {
-	d, ok := parseDecimal(text, 3)
+	d, ok := parseMillis(text)
 	if d.whole >= firstMillis*1000 {
 		d.whole /= 1000
 	}
@@ -50,6 +50,18 @@ func parseUnix(text []byte) (Time, bool) {
 		d.whole = -d.whole
 	}
 	return Time(d.whole), ok
+}
+
+// parseMillis is parseDecimal by 1000, with a short way for the plain digits of most events.
+func parseMillis(text []byte) (decimal, bool) {
+	var n int64
+	for i, c := range text {
+		if !isDigit(c) || i == 15 {
+			return parseDecimal(text, 3)
+		}
+		n = n*10 + int64(c-'0')
+	}
+	return decimal{whole: n * 1000}, len(text) > 0
 }
 
 func parseDate(text []byte) (Time, bool) {

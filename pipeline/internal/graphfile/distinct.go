@@ -9,6 +9,9 @@ import (
 // maxExact is how many hashes a distinct holds, in about 32 MB.
 const maxExact = 3_000_000
 
+// inUse is set in every hash, so that none is 0.
+const inUse = 1 << 24
+
 // distinct counts different and repeated hashes in bounded memory. It is exact until it is full.
 // From then on it keeps only the hashes that end in level zero bits, and each stands for 2^level.
 type distinct struct {
@@ -28,7 +31,7 @@ type shard struct {
 
 func (d *distinct) add(hash uint64) {
 	if bits.TrailingZeros64(hash) >= d.level {
-		if d.queue = append(d.queue, hash|1<<24); len(d.queue) == 128 {
+		if d.queue = append(d.queue, hash|inUse); len(d.queue) == 128 {
 			d.flush()
 		}
 	}
@@ -70,17 +73,31 @@ func (d *distinct) result() (different, repeats int64, exact bool) {
 	return int64(d.used) << d.level, d.repeats, d.level == 0
 }
 
+// lacks reports whether an id was surely never added. It needs result to have been called.
+func (d *distinct) lacks(id []byte) bool {
+	hash := xxhash.Sum64(id) | inUse
+	s := d.shardOf(hash)
+	return d.used > 0 && bits.TrailingZeros64(hash) >= d.level && (s.used == 0 || s.slots[s.find(hash)] == 0)
+}
+
 func (s *shard) home(hash uint64) int { return int(hash >> 32 * uint64(len(s.slots)) >> 32) }
+
+// find returns the slot that holds a hash, or else the free one that would.
+func (s *shard) find(hash uint64) int {
+	i := s.home(hash)
+	for s.slots[i] != 0 && s.slots[i] != hash {
+		if i++; i == len(s.slots) {
+			i = 0
+		}
+	}
+	return i
+}
 
 // insert reports whether the hash is new.
 func (s *shard) insert(hash uint64) bool {
-	i := s.home(hash)
-	for s.slots[i] != 0 {
-		if s.slots[i] == hash {
-			return false
-		} else if i++; i == len(s.slots) {
-			i = 0
-		}
+	i := s.find(hash)
+	if s.slots[i] != 0 {
+		return false
 	}
 	s.slots[i] = hash
 	s.used++

@@ -28,7 +28,7 @@ type edgeList struct {
 const emptyFile = "the file has no rows; export it again"
 
 func openEdgeList(file *textfile.File, opts Options) (source.Reader, error) {
-	t, err := table.Open(file, namesBothEnds)
+	t, err := table.Open(file, fitEdges)
 	if err != nil {
 		return nil, err
 	} else if t.Header == nil && len(t.Sample) == 0 {
@@ -60,7 +60,7 @@ func openEdgeList(file *textfile.File, opts Options) (source.Reader, error) {
 func (l *edgeList) findColumns(format string) (err error) {
 	t := l.table
 	l.header, l.titles = t.Header, t.Titles
-	if names := t.CommentHeader(); l.header == nil && len(names) == t.Width && namesBothEnds(names) {
+	if names := t.CommentHeader(); l.header == nil && len(names) == t.Width && fitEdges(names) > 0 {
 		l.header = names
 	}
 	var line int64
@@ -95,7 +95,8 @@ func (l *edgeList) findColumns(format string) (err error) {
 		l.column[r] = slices.Index(l.columns, r)
 	}
 	for column, r := range l.columns {
-		if r > to && r < direction && survey(t, column).dicts > 0 {
+		isDict := func(row table.Row) bool { return bytes.HasPrefix(row.Cell(column), []byte{'{'}) }
+		if r > to && r < direction && slices.ContainsFunc(t.Sample, isDict) {
 			l.column[r], l.column[attributes], l.weightAs = -1, column, r
 		}
 	}

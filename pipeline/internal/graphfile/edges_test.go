@@ -84,6 +84,7 @@ var goodLists = []struct{ name, text, flags, want string }{
 	{"spaces and decimal commas", "1 2 0,5\n2 3 0,25\n", "", "1>2 p0.5; 2>3 p0.25"},
 	{"a space among tabs", "1\t2\n2 3\n3\t4\n4\t5\n", "", "1>2; 2>3; 3>4; 4>5"},
 	{"trailing comment", "1 2 # first\n2 3\n", "", "1>2; 2>3"},
+	{"indented comments", "  # a list\na b\n // and more\nb c\n", "", "a>b; b>c"},
 	{"fenced", "```csv\nfrom,to\na,b\n```\n", "", "a>b"},
 	{"probabilities", "a b 1\nb c .5\n", "", "a>b p1; b>c p0.5"},
 	{"ones are weights", "a b 1\nb c 1\n", "", "a>b w1; b>c w1"},
@@ -127,7 +128,7 @@ func series(rows int, format string) string {
 
 var badLists = []struct{ text, flags, fault string }{
 	{"", "", "fatal f: the file has no rows"},
-	{"ann\nbo\n", "", `fatal f:2: "bo" is not an edge`},
+	{"ann\nbo\n", "", `fatal f:1: "ann" is not an edge`},
 	{"from,to,p\na,b,1.7\nb,c,1\n", "", "2: probability 1.7 is above 1; if this column is a weight, pass --columns from,to,weight"},
 	{"a b 0.5\nb c 1.7\n", "", "fatal f:2: probability 1.7 is above 1; if this column is a weight, pass --columns from,to,weight"},
 	{"a b -0.1\n", "from,to,p", "1: probability -0.1 is negative"},
@@ -137,6 +138,7 @@ var badLists = []struct{ text, flags, fault string }{
 	{"from;to;weight\na;b;1,234\n", "", `2: weight "1,234" may have a decimal mark or a mark between thousands`},
 	{"from,to,p\na,b,0,5\n", "", "2: the row has 4 cells and the table has 3 columns"},
 	{"from,to,time\na,b,01/02/2024\n", "", "2: time 01/02/2024 is not a time"},
+	{"a,b,0.5\nb,c,0.75\nTotal,,1.25\n", "", "3: to is empty"},
 	{"from,to\na,\n", "", "2: to is empty"},
 	{"from,to\na," + strings.Repeat("x", event.MaxID+1), "", "above the limit of 4096"},
 	{"from,to\n\"a,b\nc,d\n\"e\",f\n", "", "fatal f:2: a quote opens here"},

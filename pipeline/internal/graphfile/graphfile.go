@@ -21,7 +21,12 @@ type Options struct {
 	Undirected bool
 	Reverse    bool
 	Columns    Columns
+	Roster     *Roster // if not nil, it gets the graph's nodes
 }
+
+// A Roster carries the nodes of a graph to the reader of their attributes, which can then point
+// out ids that do not match. Its zero value is ready.
+type Roster struct{ ids distinct }
 
 // Edges reads a graph. If it has times, its edges come in their order.
 func Edges(file *textfile.File, opts Options) source.Source {
@@ -29,21 +34,21 @@ func Edges(file *textfile.File, opts Options) source.Source {
 		if xml, err := sniff(file); err != nil {
 			return nil, err
 		} else if xml {
-			return newGraphML(file, newEdgeWriter(file, opts)), nil
+			return newGraphML(newNodeWriter(file, nil), newEdgeWriter(file, opts)), nil
 		}
 		return openEdgeList(file, opts)
 	}), sortMemory)
 }
 
-// Nodes reads the attributes of nodes.
-func Nodes(file *textfile.File) source.Source {
+// Nodes reads the attributes of nodes. The roster may be nil.
+func Nodes(file *textfile.File, graph *Roster) source.Source {
 	return source.Lazy(file, func() (source.Reader, error) {
 		if xml, err := sniff(file); err != nil {
 			return nil, err
 		} else if xml {
-			return newGraphML(file, nil), nil
+			return newGraphML(newNodeWriter(file, graph), nil), nil
 		}
-		return openNodeList(file)
+		return openNodeList(newNodeWriter(file, graph))
 	})
 }
 

@@ -10,7 +10,6 @@ import (
 
 	"github.com/sower/sower/pipeline/internal/source"
 	"github.com/sower/sower/pipeline/internal/table"
-	"github.com/sower/sower/pipeline/internal/textfile"
 )
 
 // graphML reads a GraphML file as a graph, where nodes give only their ids, or, without an edge
@@ -42,8 +41,8 @@ type graphMLElement struct {
 	data       map[*graphMLKey][]byte
 }
 
-func newGraphML(file *textfile.File, edges *edgeWriter) *graphML {
-	return &graphML{xmlReader: newXMLReader(file), edges: edges, nodes: newNodeWriter(file), keys: map[string]*graphMLKey{}}
+func newGraphML(nodes *nodeWriter, edges *edgeWriter) *graphML {
+	return &graphML{xmlReader: newXMLReader(nodes.file), edges: edges, nodes: nodes, keys: map[string]*graphMLKey{}}
 }
 
 func (g *graphML) Next() (*source.Record, error) {
@@ -215,6 +214,7 @@ func (g *graphML) finish() error {
 		}
 		g.told = true
 		g.file.Notef("%s; GraphML; columns %s", g.nodes.counts(), columns)
+		g.nodes.hintStrangers()
 	}
 	return io.EOF
 }

@@ -33,7 +33,7 @@ func survey(t *table.Table, column int) (v values) {
 	for i := range t.Sample {
 		row := &t.Sample[i]
 		cell := row.Cell(column)
-		if len(cell) == 0 {
+		if len(cell) == 0 || len(row.Cell(0)) == 0 || len(row.Cell(1)) == 0 { // such as a row of totals
 			continue
 		}
 		v.cells++

@@ -11,8 +11,16 @@ import (
 	"github.com/sower/sower/pipeline/internal/table"
 )
 
-func namesBothEnds(header []string) bool {
-	return table.Find(header, roleNames[from]) >= 0 && table.Find(header, roleNames[to]) >= 0
+// fitEdges wants both ends, and counts the other known columns too.
+func fitEdges(header []string) (named int) {
+	for r := from; r <= timestamp; r++ {
+		if table.Find(header, roleNames[r]) >= 0 {
+			named++
+		} else if r <= to {
+			return 0
+		}
+	}
+	return named
 }
 
 var (
@@ -29,7 +37,7 @@ var (
 // findUnusualHeader skips the title rows of a table that has no header with the usual names, and
 // promotes a first row that is a header by other signs.
 func findUnusualHeader(t *table.Table) {
-	for t.Titles < table.MaxTitles && len(t.Sample) > 1 {
+	for t.Titles < table.MaxTitles && len(t.Sample) > 1 && t.Width > 1 {
 		first := t.Sample[0].Cells
 		if len(first) >= 2 && !wordsOverNumbers(t) {
 			break

@@ -50,10 +50,14 @@ type nodeWriter struct {
 
 	ids     distinct
 	refused int64
+
+	graph     *Roster
+	strangers int64  // rows whose node is not in the graph
+	stranger  string // the first of them
 }
 
-func newNodeWriter(file *textfile.File) *nodeWriter {
-	return &nodeWriter{file: file, number: table.Number, record: source.Record{File: file.Name, Time: event.NoTime}}
+func newNodeWriter(file *textfile.File, graph *Roster) *nodeWriter {
+	return &nodeWriter{file: file, graph: graph, number: table.Number, record: source.Record{File: file.Name, Time: event.NoTime}}
 }
 
 func (w *nodeWriter) write(n *node) (*source.Record, error) {
@@ -73,7 +77,11 @@ func (w *nodeWriter) write(n *node) (*source.Record, error) {
 	if err != nil {
 		return w.refuse(n.text, n.line, err), nil
 	}
-	w.ids.addID(n.cells[nodeID])
+	if w.ids.addID(n.cells[nodeID]); w.graph != nil && w.graph.ids.lacks(n.cells[nodeID]) {
+		if w.strangers++; w.strangers == 1 {
+			w.stranger = fmt.Sprintf("%+.40q on line %d", n.cells[nodeID], n.line)
+		}
+	}
 	w.event = append(w.event, '}')
 	w.record.Value, w.record.Line, w.record.Err = w.event, n.line, nil
 	return &w.record, nil
@@ -119,4 +127,15 @@ func (w *nodeWriter) counts() string {
 		text += ", " + plural(w.refused, "bad row")
 	}
 	return text
+}
+
+// hintStrangers matters because a cost under a misspelt id leaves the real node at the default.
+func (w *nodeWriter) hintStrangers() {
+	if w.strangers > 0 {
+		w.file.Notef("hint: added %s that the graph lacks, such as %s; ids must be spelt exactly as in the graph",
+			roughly(w.strangers<<w.graph.ids.level, "node", w.graph.ids.level == 0), w.stranger)
+	}
+	if w.graph != nil {
+		*w.graph = Roster{}
+	}
 }

@@ -37,21 +37,25 @@ func nodeColumns(header []string) (columns [nodeFields]int, named int) {
 	return columns, named
 }
 
-// namesNodes wants a header to have no numbers, since "user,12" is a row and so is "Exported by,user".
-func namesNodes(header []string) bool {
+// fitNodes refuses rows such as "user,12" and "Exported by,user", which hold a name by chance.
+func fitNodes(header []string) int {
 	columns, named := nodeColumns(header)
-	return (named > 1 || named == 1 && columns[nodeID] <= 0 || len(header) > 2 && named == 1) &&
-		!slices.ContainsFunc(header, func(name string) bool { return table.Numeric([]byte(name)) })
+	if named == 1 && len(header) == 2 && columns[nodeID] == 1 ||
+		slices.ContainsFunc(header, func(name string) bool { return table.Numeric([]byte(name)) }) {
+		return 0
+	}
+	return named
 }
 
-func openNodeList(file *textfile.File) (source.Reader, error) {
-	t, err := table.Open(file, namesNodes)
+func openNodeList(w *nodeWriter) (source.Reader, error) {
+	file := w.file
+	t, err := table.Open(file, fitNodes)
 	if err != nil {
 		return nil, err
 	}
-	l := &nodeList{nodeWriter: newNodeWriter(file), table: t}
+	l := &nodeList{nodeWriter: w, table: t}
 	l.number = t.Number
-	if names := t.CommentHeader(); t.Header == nil && len(names) == t.Width && namesNodes(names) {
+	if names := t.CommentHeader(); t.Header == nil && len(names) == t.Width && fitNodes(names) > 0 {
 		t.Header = names
 	}
 	l.column, _ = nodeColumns(t.Header)
@@ -129,4 +133,5 @@ func (l *nodeList) tell() {
 	for _, hint := range hints {
 		l.file.Notef("%s", hint)
 	}
+	l.hintStrangers()
 }

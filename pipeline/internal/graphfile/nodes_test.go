@@ -8,17 +8,20 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sower/sower/pipeline/internal/source"
 	"github.com/sower/sower/pipeline/internal/source/sourcetest"
+	"github.com/sower/sower/pipeline/internal/textfile"
 )
 
 func readNodes(t *testing.T, text string) sourcetest.Result {
-	return sourcetest.Read(t, strings.NewReader(text), Nodes)
+	return sourcetest.Read(t, strings.NewReader(text), func(f *textfile.File) source.Source { return Nodes(f, nil) })
 }
 
 var nodeLists = []struct{ text, want, fault string }{
 	{"id,cost,value,eligible,join,score\nann,120.50,2,FALSE,0.3,950\nbo,,,yes\n",
 		`"ann","cost":120.5,"value":2,"join":0.3,"score":950,"eligible":false} "bo","eligible":true}`, ""},
 	{"Prices\nExported by;user\nLabel;Price (EUR);Id\nAnn;1.200,5;007\n", `"007","cost":1200.5}`, ""},
+	{"Account,acme\nid,cost\nann,3\n", `"ann","cost":3}`, ""},
 	{"influencer cost\nann 3\n", `"ann","cost":3}`, ""},
 	{"# id cost\nann 3\n", `"ann","cost":3}`, ""},
 	{"ann\nbo\n", `"ann"} "bo"}`, ""},

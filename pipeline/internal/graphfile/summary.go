@@ -86,6 +86,9 @@ func (s *summary) finish() error {
 		strings.HasPrefix(table.Key(s.header[column]), "follower") {
 		s.file.Notef("hint: an edge says who can influence whom; if followers are influenced by those they follow, pass --reverse")
 	}
+	if s.opts.Roster != nil {
+		s.opts.Roster.ids = s.nodes
+	}
 	s.told, s.nodes, s.edges = true, distinct{}, distinct{}
 	return io.EOF
 }

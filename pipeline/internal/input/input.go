@@ -75,12 +75,15 @@ func Open(ctx context.Context, o Options) (source.Source, error) {
 			inputs = append(inputs, read(file))
 		}
 	}
+	if o.Nodes != "" {
+		graph.Roster = new(graphfile.Roster)
+	}
 	if o.Graph != "" {
 		add(o.Graph, func(f *textfile.File) source.Input { return source.Input{Source: graphfile.Edges(f, graph)} })
 	}
 	if o.Nodes != "" {
 		add(o.Nodes, func(f *textfile.File) source.Input {
-			return source.Input{Source: graphfile.Nodes(f), Early: func() bool { return true }}
+			return source.Input{Source: graphfile.Nodes(f, graph.Roster), Early: func() bool { return true }}
 		})
 	}
 	for _, path := range o.Logs {

@@ -102,6 +102,18 @@ func TestPipePausesAfterEachRecord(t *testing.T) {
 	}
 }
 
+func TestNodesThatTheGraphLacksEarnAHint(t *testing.T) {
+	write(t, map[string]string{"graph": "007 Zo\u00eb 1700000000\n", "nodes": "id,cost\n007,1\nZoe\u0308,2\n7,3\n"})
+	var notes []string
+	o := Options{Graph: "graph", Nodes: "nodes", Note: func(note string) { notes = append(notes, note) }}
+	places(t, o)
+	require.Contains(t, notes[2], `nodes: hint: added 2 nodes that the graph lacks, such as "Zoe\u0308" on line 3`)
+
+	o.Graph, notes = "", nil
+	places(t, o)
+	require.Len(t, notes, 1)
+}
+
 func TestWrongCalls(t *testing.T) {
 	for want, o := range map[string]Options{
 		"named twice":      {Graph: "-", Logs: []string{"-"}},

@@ -21,8 +21,11 @@ var (
 	adopterNames = []string{"node", "nodeid", "user", "userid", "adopter"}
 )
 
-func namesCascades(header []string) bool {
-	return table.Find(header, cascadeNames) >= 0 && table.Find(header, adopterNames) >= 0 && table.Find(header, table.TimeNames) >= 0
+func fitCascades(header []string) int {
+	if min(table.Find(header, cascadeNames), table.Find(header, adopterNames), table.Find(header, table.TimeNames)) < 0 {
+		return 0
+	}
+	return 3
 }
 
 // cascades reads a table with a row for each adoption. The rows of a cascade may lie anywhere,
@@ -54,7 +57,7 @@ type adoption struct {
 func (c *cascade) end() event.Time { return c.adoptions[len(c.adoptions)-1].time }
 
 func openCascades(file *textfile.File, read ...table.Row) (source.Reader, error) {
-	t, err := table.Open(file, namesCascades, read...)
+	t, err := table.Open(file, fitCascades, read...)
 	if err != nil {
 		return nil, err
 	} else if t.Header == nil {

@@ -87,7 +87,7 @@ func (l *log) Next() (*source.Record, error) {
 		case line[0] == '{':
 			l.started = true
 			return l.yield(bytes.TrimSuffix(line, []byte{','}), number, nil)
-		case !l.started && table.HasHeader(line, namesCascades):
+		case !l.started && table.HasHeader(line, fitCascades):
 			if l.table, err = openCascades(l.file, table.Row{Text: bytes.Clone(line), Line: number}); err != nil {
 				return nil, err
 			}

@@ -12,18 +12,21 @@ const (
 	layoutLines = 200 // lines that the separator is judged on
 )
 
-// HasHeader reports whether a line, cut at some separator, satisfies isHeader.
-func HasHeader(line []byte, isHeader func([]string) bool) bool {
-	return slices.ContainsFunc(separators, func(sep byte) bool { return isHeader(cut(line, sep)) })
+// A Fit counts the columns that a header names, or returns 0 for a row that is not a header.
+type Fit func(header []string) int
+
+// HasHeader reports whether a line, cut at some separator, fits.
+func HasHeader(line []byte, fit Fit) bool {
+	return slices.ContainsFunc(separators, func(sep byte) bool { return fit(cut(line, sep)) > 0 })
 }
 
 // findLayout sets the separator and header, and takes all above the data out of t.ahead.
-func (t *Table) findLayout(isHeader func([]string) bool) {
+func (t *Table) findLayout(fit Fit) {
 	var rows []int // the lines that are surely neither blank nor comments
 	top := true
 	for i, line := range t.ahead {
 		if top = top && (marked(line.Text) || len(line.Text) == 0); top && len(line.Text) > 0 {
-			t.Comments = append(t.Comments, string(line.Text))
+			t.Comments = append(t.Comments, string(unindent(line.Text)))
 		}
 		if len(bytes.Trim(line.Text, " \t,;")) > 0 && !plainComment(line.Text) && len(rows) < layoutLines {
 			rows = append(rows, i)
@@ -33,14 +36,18 @@ func (t *Table) findLayout(isHeader func([]string) bool) {
 	for i, at := range rows {
 		lines[i] = t.ahead[at].Text
 	}
+	best := 0
 	for i := range min(len(rows), MaxTitles+1) {
 		for _, sep := range separators {
-			if header := cut(bytes.TrimLeft(lines[i], "#%"), sep); isHeader(header) && heads(header, lines[i+1:], sep) {
+			if header := cut(bytes.TrimLeft(lines[i], "#%"), sep); fit(header) > best && heads(header, lines[i+1:], sep) {
 				t.splitter.sep, t.Header, t.Width, t.Titles = sep, header, len(header), i
-				t.HeaderLine, t.ahead = t.ahead[rows[i]].Line, t.ahead[rows[i]+1:]
-				return
+				best = fit(header)
 			}
 		}
+	}
+	if best > 0 {
+		t.HeaderLine, t.ahead = t.ahead[rows[t.Titles]].Line, t.ahead[rows[t.Titles]+1:]
+		return
 	}
 	t.splitter.sep = bestSeparator(lines)
 	t.Width, _ = usualWidth(lines, t.splitter.sep)

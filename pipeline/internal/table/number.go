@@ -90,14 +90,6 @@ func (n *numbers) read(cell []byte) (float64, []byte, error) {
 
 // Time reads a cell as event.ParseTime does, and also with a decimal comma.
 func Time(cell []byte) (event.Time, error) {
-	if len(cell) == 10 { // Unix seconds of our days, in nearly every large file
-		var seconds event.Time
-		for i := 0; cell[i]-'0' <= 9; i++ {
-			if seconds = seconds*10 + event.Time(cell[i]-'0'); i == 9 {
-				return seconds * 1000, nil
-			}
-		}
-	}
 	if bytes.Count(cell, []byte{','}) == 1 {
 		if t, err := event.ParseTime(string(bytes.Replace(cell, []byte{','}, []byte{'.'}, 1))); err == nil {
 			return t, nil

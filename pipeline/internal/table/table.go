@@ -1,7 +1,7 @@
 // Package table owns delimited text: finding the separator and the header, quoting, comments,
 // and numbers as spreadsheets write them. It knows nothing of what the columns mean.
 //
-//	t, err := table.Open(file, isHeader)
+//	t, err := table.Open(file, fit)
 //	for row, err := t.Next(); err == nil; row, err = t.Next() { ... }
 package table
 
@@ -59,9 +59,9 @@ type Table struct {
 	numbers  numbers
 }
 
-// Open reads the first lines of a file to find its layout. isHeader tells whether the cells of a
-// row name the columns that the caller needs. Lines that the caller has already read come first.
-func Open(file *textfile.File, isHeader func(names []string) bool, read ...Row) (*Table, error) {
+// Open reads the first lines of a file to find its layout. Lines that the caller has already read
+// come first. The header is the first of the top rows that fits best.
+func Open(file *textfile.File, fit Fit, read ...Row) (*Table, error) {
 	t := &Table{file: file, ahead: read}
 	for size := 0; len(t.ahead) < sampleLines && size < sampleBytes; {
 		line, err := t.readLine()
@@ -73,7 +73,7 @@ func Open(file *textfile.File, isHeader func(names []string) bool, read ...Row) 
 		t.ahead = append(t.ahead, Row{Text: bytes.Clone(line), Line: file.Line})
 		size += len(line)
 	}
-	t.findLayout(isHeader)
+	t.findLayout(fit)
 	for len(t.ahead) > 0 {
 		if err := t.readRow(); errors.Is(err, io.EOF) {
 			break
@@ -209,29 +209,6 @@ func (t *Table) readLine() ([]byte, error) {
 		return nil, t.file.Errorf(t.file.Line, "the line is above the limit of %d MiB; put each row on a line of its own", MaxRow>>20)
 	}
 	return line, err
-}
-
-// isComment keeps ids such as #tag. A line with no space after its mark and enough cells is a
-// row, except in the headerless lists of SNAP and NetworkX, where it is a row commented out.
-func (t *Table) isComment(text []byte) bool {
-	if !marked(text) {
-		return false
-	} else if plainComment(text) || !t.splitter.split(text) || len(t.splitter.cells) < min(t.Width, 2) {
-		return true
-	}
-	if t.Header == nil && (t.splitter.sep == spaces || len(t.Comments) > 0 && plainComment([]byte(t.Comments[0]))) {
-		t.CommentedOut++
-		return true
-	}
-	return false
-}
-
-func marked(text []byte) bool {
-	return len(text) > 0 && (text[0] == '#' || text[0] == '%' || text[0] == '`' && bytes.HasPrefix(text, []byte("```")))
-}
-
-func plainComment(text []byte) bool {
-	return marked(text) && (len(text) == 1 || blank(text[1]) || text[1] == text[0] || text[1] == '-')
 }
 
 // repeatsHeader finds the header again, as in files that were joined.
