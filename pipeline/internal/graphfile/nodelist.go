@@ -12,7 +12,6 @@ import (
 	"github.com/sower/sower/handlers/event"
 	"github.com/sower/sower/pipeline/internal/source"
 	"github.com/sower/sower/pipeline/internal/table"
-	"github.com/sower/sower/pipeline/internal/textfile"
 )
 
 // nodeList reads nodes from delimited text.
