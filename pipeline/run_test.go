@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"net/http"
@@ -135,6 +136,27 @@ func TestRunServesHealthAndMetrics(t *testing.T) {
 	} {
 		require.Contains(t, metrics, "\n"+line+"\n")
 	}
+}
+
+func TestRunIsNotReadyWithoutDiskSpace(t *testing.T) {
+	app := liveApp(t)
+	startLive(t, app).stop()
+	app.Config.HTTP, app.Config.Disk.MinFree = liveApp(t).Config.Listen, 1<<60
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	ended := make(chan error, 1)
+	go func() { ended <- app.Run(ctx, Run{}) }()
+	require.Eventually(t, func() bool {
+		res, err := http.Get("http://" + app.Config.HTTP + "/readyz")
+		if err != nil {
+			return false
+		}
+		defer res.Body.Close()
+		reason, _ := io.ReadAll(res.Body)
+		return res.StatusCode == http.StatusServiceUnavailable && strings.Contains(string(reason), "disk space")
+	}, time.Minute, 10*time.Millisecond)
+	stop()
+	require.NoError(t, <-ended)
 }
 
 func TestRunRefusesAnUnsafeEmbeddedBroker(t *testing.T) {

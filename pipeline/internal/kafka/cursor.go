@@ -2,6 +2,8 @@ package kafka
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -13,6 +15,11 @@ type Cursor map[string]Position
 type Position struct {
 	ID      string  `json:"id,omitempty"` // the topic's id, which changes when it is made again
 	Offsets []int64 `json:"offsets"`      // the next to read, by partition
+}
+
+// Equal reports whether two cursors are at the same place in the same topics.
+func (c Cursor) Equal(other Cursor) bool {
+	return maps.EqualFunc(c, other, func(a, b Position) bool { return a.ID == b.ID && slices.Equal(a.Offsets, b.Offsets) })
 }
 
 // AfterHeader names the header in which a record of an [Source.Echo] topic says what input its

@@ -128,7 +128,7 @@ func (f *Feed) arrange(found map[string]layout) error {
 		}
 		t.id = cmp.Or(now.id, t.id)
 		for ; t.partitions < len(now.leaders); t.partitions++ {
-			l := &lane{topic: t, partition: t.partitions}
+			l := &lane{topic: t, partition: t.partitions, leader: -1}
 			if opening && l.partition < len(from) {
 				l.next = from[l.partition]
 			}
@@ -136,10 +136,14 @@ func (f *Feed) arrange(found map[string]layout) error {
 		}
 	}
 	slices.SortFunc(f.lanes, func(a, b *lane) int { return cmp.Or(a.rank-b.rank, a.partition-b.partition) })
+	moved := false
 	for _, l := range f.lanes {
-		if leaders := found[l.Topic].leaders; l.partition < len(leaders) {
-			l.leader = leaders[l.partition]
+		if leaders := found[l.Topic].leaders; l.partition < len(leaders) && l.leader != leaders[l.partition] {
+			l.leader, moved = leaders[l.partition], true
 		}
+	}
+	if moved {
+		f.client.reroute()
 	}
 	maps.DeleteFunc(f.failing, func(broker int32, _ bool) bool {
 		return !slices.ContainsFunc(f.lanes, func(l *lane) bool { return l.leader == broker })

@@ -2,7 +2,6 @@ package service
 
 import (
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"slices"
@@ -20,8 +19,9 @@ import (
 const (
 	// outboxLimit is how many refusals and answers may wait before the intake holds back input.
 	outboxLimit = 10_000
-	// refusalGrace is how long an instance leaves a refusal to the one that holds partition 0.
-	refusalGrace = 30 * time.Second
+	// grace is how long an instance leaves an answer to its owner, and a refusal to the instance
+	// that holds partition 0, before it publishes that itself.
+	grace = 30 * time.Second
 	// tickPause is how long a tick may take to come back before another is sent.
 	tickPause = 5 * time.Second
 )
@@ -76,21 +76,29 @@ func (c *courier) run(ctx context.Context) error {
 	}
 }
 
-// review returns the outbox, less the refusals that have been read back, which it removes.
+// review returns what may be due of the outbox, and removes the refusals that have been read back.
 func (c *courier) review() ([]state.Output, error) {
 	var (
 		now       = time.Now()
 		parcels   = make(map[uint64]*parcel, len(c.parcels))
+		passed    = make(map[string]bool)
 		delivered []uint64
 		loose     int
 	)
 	outbox := slices.DeleteFunc(c.proc.Outbox(), func(out state.Output) bool {
-		if out.Campaign != "" && number(out.Campaign, out.ID) > c.history.chain(out.Campaign).Length+1 {
-			return true // not its turn; there may be thousands of these
+		if out.Campaign != "" {
+			// Only a campaign's oldest entry can be due, and there may be thousands behind it.
+			if passed[out.Campaign] {
+				return true
+			}
+			passed[out.Campaign] = true
 		}
 		p := c.parcels[out.Seq]
 		if p == nil {
 			p = &parcel{since: now, id: outputID(out)}
+			if number(out.Campaign, out.ID) > c.history.chain(out.Campaign).Length+1 && out.Campaign != "" {
+				c.opts.Log.Error("a campaign began outside these topics, as in a replay, so it cannot go on here; start it again under a new name", "id", out.ID)
+			}
 		}
 		if out.Refusal != nil && c.history.takeRejected(p.id) {
 			delivered = append(delivered, out.Seq)
@@ -103,7 +111,7 @@ func (c *courier) review() ([]state.Output, error) {
 	})
 	c.parcels = parcels
 	c.crowded.Store(loose > outboxLimit)
-	if now.Sub(c.swept) > refusalGrace {
+	if now.Sub(c.swept) > grace {
 		c.history.forgetRejected(c.swept)
 		c.swept = now
 	}
@@ -133,15 +141,18 @@ func (s *Service) due(outbox []state.Output, share kafka.Share) (due []state.Out
 }
 
 func (c *courier) deliver(ctx context.Context, outbox []state.Output, share kafka.Share) error {
-	var decisions, refusals []state.Output
+	due := make(map[uint64]bool)
 	for _, out := range c.due(outbox, share) {
-		if out.Refusal == nil && !c.parcels[out.Seq].sent {
-			decisions = append(decisions, out)
-		}
+		due[out.Seq] = true
 	}
+	var decisions, refusals []state.Output
 	for _, out := range outbox {
 		p := c.parcels[out.Seq]
-		if out.Refusal != nil && !p.sent && (slices.Contains(share.Mine, 0) || time.Since(p.since) > refusalGrace) {
+		switch overdue := out.Campaign == "" && time.Since(p.since) > grace; {
+		case p.sent || !due[out.Seq] && !overdue:
+		case out.Refusal == nil:
+			decisions = append(decisions, out)
+		default:
 			refusals = append(refusals, out)
 		}
 	}
@@ -184,49 +195,6 @@ func (c *courier) publish(ctx context.Context, topic string, outputs []state.Out
 		}
 	}
 	return nil
-}
-
-// excerptBytes is what is kept of a refused record that is too large for the rejected topic.
-const excerptBytes = 512
-
-// noteOversize keeps a refused record that the broker turns down from holding up all others.
-func (c *courier) noteOversize(outputs []state.Output, err error) {
-	var refusal *kafka.RefusedError
-	if !errors.As(err, &refusal) {
-		return
-	}
-	for _, out := range outputs {
-		if out.Refusal != nil && len(out.Value) >= len(refusal.Record.Value) {
-			c.parcels[out.Seq].cut = true
-		}
-	}
-}
-
-func cut(m *message.Message) {
-	m.Metadata.Set("truncated", strconv.Itoa(len(m.Payload)))
-	m.Payload = m.Payload[:min(len(m.Payload), excerptBytes)]
-	if key := m.Metadata.Get(kafka.KeyMetadata); len(key) > excerptBytes {
-		m.Metadata.Set(kafka.KeyMetadata, key[:excerptBytes])
-	}
-}
-
-func outputID(out state.Output) string {
-	r := out.Refusal
-	switch {
-	case r == nil:
-		return ""
-	case r.Source == "":
-		return refusalID(nil, nil, nil, out.Value)
-	}
-	return refusalID([]byte(r.Source), strconv.AppendInt(nil, int64(r.Partition), 10), strconv.AppendInt(nil, r.Offset, 10), nil)
-}
-
-// refusalID tells refused records apart: by their place, or by their start if that is not known.
-func refusalID(topic, partition, offset, value []byte) string {
-	if len(topic) == 0 {
-		return fmt.Sprintf("%x", sha256.Sum256(value[:min(len(value), excerptBytes)]))
-	}
-	return fmt.Sprintf("%s %s %s", topic, partition, offset)
 }
 
 // tick sends a tick once a deadline has passed and no input is waiting, which might meet it.

@@ -19,14 +19,15 @@ import (
 // back, and changes of ownership, each batch with the cursor after it.
 type intake struct {
 	*Service
-	stop  context.Context
-	leave func()
-	feed  *kafka.Feed
-	b     batch.Builder
+	stop   context.Context
+	leave  func()
+	feed   *kafka.Feed
+	b      batch.Builder
+	stored kafka.Cursor // as of the last batch
 
 	share kafka.Share
 	// Before it decides for the share, the instance reads the output topics up to these offsets.
-	// unread counts the partitions of decisions that are short of theirs.
+	// unread counts the partitions of decisions that are short of theirs, and is -1 once it decides.
 	takeover map[string][]int64
 	unread   int
 	owning   bool // the engine may be deciding for some share
@@ -43,7 +44,7 @@ func (s *Service) openIntake(ctx, stop context.Context, leave func()) (kafka.Str
 	if err != nil {
 		return nil, err
 	}
-	in := &intake{Service: s, stop: stop, leave: leave, owning: true}
+	in := &intake{Service: s, stop: stop, leave: leave, stored: cursor, owning: true}
 	if in.backlog, err = s.ends(ctx, s.topics.Sources()); err != nil {
 		return nil, err
 	}
@@ -149,11 +150,8 @@ func (in *intake) receive(ctx context.Context, share kafka.Share) (err error) {
 // takeOver lets the engine decide if all that was published before the share is adopted.
 func (in *intake) takeOver(cursor kafka.Cursor) {
 	if in.takeover != nil && reached(cursor, in.takeover) {
-		if in.unread >= 0 {
-			in.own()
-		}
 		in.takeover = nil
-		mark(&in.b, cursorMark, cursor)
+		in.own()
 	}
 }
 
@@ -182,16 +180,15 @@ func (in *intake) pack(records []kafka.Record) {
 			in.input(r, horizon)
 		}
 	}
-	if len(records) == 0 && in.takeover == nil {
-		return
-	}
 	// An adopted decision can make the next one due, or overturn ours.
 	if adopted && in.unread < 0 {
 		in.b.Resume()
 	}
+	// The cursor also moves without records: past transaction markers, gaps and an accepted loss.
 	cursor := in.feed.Cursor()
-	if in.takeOver(cursor); len(records) > 0 {
+	if in.takeOver(cursor); !cursor.Equal(in.stored) {
 		mark(&in.b, cursorMark, cursor)
+		in.stored = cursor
 	}
 }
 

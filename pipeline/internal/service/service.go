@@ -158,7 +158,15 @@ func (s *Service) serve(stop context.Context) error {
 	// The work outlives stop, to drain.
 	ctx, end := context.WithCancelCause(context.WithoutCancel(stop))
 	defer end(nil)
-	defer context.AfterFunc(stop, func() { time.AfterFunc(drainTimeout, func() { end(nil) }) })()
+	defer context.AfterFunc(stop, func() {
+		if !s.proc.Status().Paused {
+			select {
+			case <-time.After(drainTimeout):
+			case <-ctx.Done():
+			}
+		}
+		end(nil)
+	})()
 
 	member, leave := context.WithCancel(ctx)
 	defer leave()
@@ -232,12 +240,12 @@ func (s *Service) Status() Status {
 		status.NotReady = "stopping"
 	case !status.Recovered:
 		status.NotReady = "connecting to Kafka or loading the state"
+	case status.Paused:
+		status.NotReady = "paused for lack of disk space"
 	case !member:
 		status.NotReady = "not in the consumer group"
 	case !p.connected:
 		status.NotReady = "disconnected from Kafka"
-	case status.Paused:
-		status.NotReady = "paused for lack of disk space"
 	case p.recovering:
 		status.NotReady = "catching up with the topics"
 	}
