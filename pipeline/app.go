@@ -23,6 +23,7 @@ import (
 	"github.com/sower/sower/config"
 	"github.com/sower/sower/handlers"
 	"github.com/sower/sower/pipeline/internal/processor"
+	"github.com/sower/sower/pipeline/internal/service"
 	"github.com/sower/sower/sketches/graph"
 	"github.com/sower/sower/state"
 )
@@ -93,11 +94,11 @@ func (a App) run(ctx context.Context, main func(context.Context) error, opts ...
 	return main(ctx)
 }
 
-// newEngine returns an engine with plugins of its own, whose lifecycle hooks do not run.
-func (a App) newEngine(options handlers.Options) (engine *handlers.Engine, err error) {
-	_, err = a.wire(fx.Replace(options), fx.Populate(&engine))
-	return engine, err
-}
+// limitTime is for input whose records carry the real time: it refuses events dated far ahead of that.
+var limitTime = fx.Decorate(func(o handlers.Options) handlers.Options {
+	o.Horizon = service.Horizon
+	return o
+})
 
 // alone calls serve with a recovered processor that is in no consumer group, and has a store only
 // with keep. cfg says where its output goes.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -36,6 +37,7 @@ func (a App) Mount(ctx context.Context, m Mount) (wait func() error, err error) 
 	if m.Router == nil || m.Subscriber == nil || m.Publisher == nil || len(m.Topics) == 0 {
 		return nil, errors.New("a mount needs a router, a subscriber, a publisher and at least one topic")
 	}
+	a.Options = append(slices.Clip(a.Options), limitTime)
 	h := &mounted{Mount: m, app: a, committed: make(chan struct{}, 1)}
 	prefix := a.Config.Topics.Prefix
 	cfg := processor.Config{Decisions: prefix + "decisions", Rejected: prefix + "rejected", Committed: h.wake}

@@ -63,12 +63,13 @@ func converse(t *testing.T, app App, outputs int, events ...string) (got []*mess
 }
 
 func TestMountRejectsTimesOutAndCarriesOn(t *testing.T) {
+	const future = `{"type":"edge","from":"ann","to":"cy","time":"9000-01-01T00:00:00Z"}`
 	app := quietApp(t)
 	got := converse(t, app, 3,
 		`{"type":"edge","from":"ann","to":"bo"}`,
-		`nonsense`,
+		future,
 		`{"type":"campaign","campaign":"c","strategy":"adaptive","budget":1,"settle_after":"10ms"}`)
-	require.Equal(t, "nonsense", string(got[0].Payload))
+	require.Equal(t, future, string(got[0].Payload))
 	require.Equal(t, "in", got[0].Metadata.Get("topic"))
 	require.NotEmpty(t, got[0].Metadata.Get("reason"))
 	require.Equal(t, "c/1", got[1].UUID)

@@ -26,6 +26,12 @@ func quietApp(t testing.TB, options ...fx.Option) App {
 	return app
 }
 
+// newEngine returns an engine with all of a's plugins.
+func (a App) newEngine(options handlers.Options) (engine *handlers.Engine, err error) {
+	_, err = a.wire(fx.Replace(options), fx.Populate(&engine))
+	return engine, err
+}
+
 func replayText(t *testing.T, app App, keep bool, log string) (string, error) {
 	var out strings.Builder
 	err := app.Replay(t.Context(), Replay{Logs: []string{"-"}, Keep: keep, Stdin: strings.NewReader(log), Stdout: &out, Stderr: t.Output()})

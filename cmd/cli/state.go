@@ -53,7 +53,7 @@ outbox       %d
 			return err
 		},
 	}
-	config.AddFlags(cmd.Flags(), "workers", "memory", "edge_ttl")
+	config.AddFlags(cmd.Flags(), "workers", "memory", "edge_ttl", "cascades")
 	return cmd
 }
 
