@@ -25,7 +25,10 @@ type edgeList struct {
 	ended      bool
 }
 
-const emptyFile = "the file has no rows; export it again"
+const (
+	emptyFile = "the file has no rows; export it again"
+	addHeader = "start the file with a header that names from and to"
+)
 
 func openEdgeList(file *textfile.File, opts Options) (source.Reader, error) {
 	t, err := table.Open(file, fitEdges)
@@ -49,6 +52,9 @@ func openEdgeList(file *textfile.File, opts Options) (source.Reader, error) {
 	} else if t.Header == nil {
 		findUnusualHeader(t)
 		l.size = holdSizeLine(t)
+		if t.Header == nil && len(t.Sample) > 2 && !isValue(t.Sample[0].Cell(0)) && !recurs(t) {
+			l.hintf("line %d was read as an edge; if it is a header, name its columns from and to", t.Sample[0].Line)
+		}
 	}
 	if d.bipartite && opts.Columns == nil {
 		return nil, file.Errorf(1, "the graph is bipartite, so equal numbers in its two columns are different nodes; "+
@@ -143,7 +149,10 @@ func (l *edgeList) read(row *table.Row) (*source.Record, error) {
 
 // end settles what only the whole file can show.
 func (l *edgeList) end() (*source.Record, error) {
-	l.ended, l.commentedOut = true, l.table.CommentedOut
+	l.ended = true
+	if n := l.table.CommentedOut; n > 0 {
+		l.hintf("skipped %s with # or %% at the start as comments; if these start ids, %s", plural(n, "line"), addHeader)
+	}
 	if l.entries >= 0 && l.rows != l.entries {
 		return nil, l.file.Errorf(l.file.Line, "the matrix has %d entries and its first line promises %d; "+
 			"copy the whole file again, or correct that line", l.rows, l.entries)
@@ -153,7 +162,9 @@ func (l *edgeList) end() (*source.Record, error) {
 			return l.read(&s.row)
 		}
 		if l.format += `, after a size line "n m"`; s.seen != s.rows {
-			l.file.Notef("line %d promises %d rows and the file has %d; make sure that it is complete", s.row.Line, s.rows, s.seen)
+			l.hintf("line %d promises %d rows and the file has %d; make sure that it is complete", s.row.Line, s.rows, s.seen)
+		} else if s.rows <= s.nodes && !s.narrow {
+			l.hintf("line %d was read as the numbers of nodes and edges; if it is an edge, %s", s.row.Line, addHeader)
 		}
 	}
 	return nil, l.finish()

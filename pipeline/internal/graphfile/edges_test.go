@@ -190,7 +190,7 @@ func TestSizeLineOfALongFile(t *testing.T) {
 
 	got = readEdges(t, "11001 50000\n"+rows, "")
 	require.Len(t, got.Events, 11_000)
-	require.Contains(t, got.Notes[0], "line 1 promises 50000 rows and the file has 11000")
+	require.Contains(t, got.Notes[1], "line 1 promises 50000 rows and the file has 11000")
 }
 
 func TestSummaryAndHints(t *testing.T) {
@@ -201,6 +201,9 @@ func TestSummaryAndHints(t *testing.T) {
 	require.Equal(t, []string{"f: 3 nodes, 4 edges, 1 repeat, 0 self-loops; undirected; separated by spaces; columns from, to, p (judged by their values)"},
 		readEdges(t, "a b .5\nb a .5\nb c .5\n", "undirected").Notes)
 	require.Contains(t, readEdges(t, "a b\n#go c\n", "").Notes[1], "skipped 1 line with # or %")
+	require.Contains(t, readEdges(t, "3 2\n2 1\n1 0\n", "").Notes[1], "line 1 was read as the numbers of nodes and edges")
+	require.Contains(t, readEdges(t, "foo,bar\nann,bo\nbo,cy\n", "").Notes[1], "line 1 was read as an edge")
+	require.Contains(t, readEdges(t, "user,follows\nann,bo\n", "").Notes[1], "pass --reverse")
 	require.Contains(t, readEdges(t, "follower,followee\nann,bo\n", "").Notes[1], "pass --reverse")
 }
 

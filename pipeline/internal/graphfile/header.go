@@ -26,7 +26,7 @@ func fitEdges(header []string) (named int) {
 var (
 	// endName matches the headers that name an end of an edge without saying which.
 	endName = regexp.MustCompile(`^(?:(node|nodeid|user|userid|id|vertex|person|actor|name|character|author|account|member)[012ab](?:id)?` +
-		`|(follower|followee|followed|following|leader|ego|alter|user|friend|parent|child|referrer|referred)(?:id)?)$`)
+		`|(follower|followee|followed|following|follows|leader|ego|alter|user|friend|parent|child|referrer|referred)(?:id)?)$`)
 
 	// noValue matches what exports write in place of a number.
 	noValue = regexp.MustCompile(`(?i)^([-+]?(nan|inf|infinity)|n/?a|null|none|#.*|\\N|-)$`)

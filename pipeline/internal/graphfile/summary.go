@@ -19,13 +19,13 @@ type summary struct {
 	file *textfile.File
 	opts Options
 
-	format       string
-	header       []string
-	columns      Columns
-	guessed      bool // the columns after the second were judged by their values
-	titles       int
-	timed        bool
-	commentedOut int64
+	format  string
+	header  []string
+	columns Columns
+	guessed bool // the columns after the second were judged by their values
+	titles  int
+	timed   bool
+	hints   []string // of the format
 
 	rows, refused, loops int64
 	oneWay, bothWays     int64 // rows, without self-loops
@@ -70,6 +70,10 @@ func (s *summary) flagFor(now, wanted role) string {
 	return s.columns.with(column, wanted)
 }
 
+func (s *summary) hintf(format string, args ...any) {
+	s.hints = append(s.hints, fmt.Sprintf(format, args...))
+}
+
 // finish tells the user, once, and returns io.EOF.
 func (s *summary) finish() error {
 	if s.told {
@@ -79,11 +83,11 @@ func (s *summary) finish() error {
 	if s.maxWeight > 0 && s.maxWeight < 1 && s.opts.Columns == nil {
 		s.file.Notef("hint: every weight is below 1; if they are probabilities, pass %s", s.flagFor(weight, probability))
 	}
-	if s.commentedOut > 0 {
-		s.file.Notef("hint: skipped %s with # or %% at the start as comments; if these start ids, add a header: from, to", plural(s.commentedOut, "line"))
+	for _, hint := range s.hints {
+		s.file.Notef("hint: %s", hint)
 	}
 	if column := slices.Index(s.columns, from); column >= 0 && column < len(s.header) && s.oneWay > 0 && !s.opts.Reverse &&
-		strings.HasPrefix(table.Key(s.header[column]), "follower") {
+		(strings.HasPrefix(table.Key(s.header[column]), "follower") || table.Find(s.header, []string{"follows", "following"}) >= 0) {
 		s.file.Notef("hint: an edge says who can influence whom; if followers are influenced by those they follow, pass --reverse")
 	}
 	if s.opts.Roster != nil {

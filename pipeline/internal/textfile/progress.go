@@ -41,7 +41,7 @@ func (p *progress) show(done int64) {
 		}
 		p.bar = progressbar.NewOptions64(total,
 			progressbar.OptionSetWriter(p.terminal), progressbar.OptionSetDescription(p.name),
-			progressbar.OptionSetWidth(20), progressbar.OptionShowCount(), progressbar.OptionShowBytes(true),
+			progressbar.OptionSetWidth(20), progressbar.OptionShowBytes(p.total == 0),
 			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false),
 			progressbar.OptionSetSpinnerChangeInterval(0), progressbar.OptionThrottle(100*time.Millisecond),
 			progressbar.OptionClearOnFinish())
