@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -48,7 +49,7 @@ func (m *market) plan(j job, solver string) event.Decision {
 	decisions := m.Send(fmt.Sprintf(`{"type":"campaign","campaign":"c%d","strategy":"two-stage","budget":%d,"join":%v,"solver":%q,"core":%s}`,
 		m.campaigns, j.budget, j.join, solver, m.core))
 	m.Send(fmt.Sprintf(`{"type":"campaign.stop","campaign":"c%d"}`, m.campaigns))
-	return decisions[len(decisions)-1]
+	return decisions[slices.IndexFunc(decisions, func(d event.Decision) bool { return d.Type == event.Plan })]
 }
 
 func TestSlashdot(t *testing.T) {

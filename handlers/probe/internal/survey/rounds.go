@@ -14,7 +14,7 @@ func (d *Design) symmetric() bool { return d.Undirected && !d.Threshold && d.P >
 func (s *Survey) nextWalks() bool {
 	if len(s.walks) > 0 && s.walks[0].p != s.design.P {
 		for _, w := range s.walks {
-			s.visits -= len(w.visits)
+			s.room += len(w.visits)
 		}
 		s.startWalks(s.design.P)
 		return true

@@ -83,7 +83,7 @@ type Survey struct {
 	batch        int
 	rounds       int
 	batchQueries int // the queries made before this batch
-	visits       int
+	room         int // for more visits
 
 	sets      sets
 	shortfall Shortfall
@@ -91,7 +91,7 @@ type Survey struct {
 
 // New starts a survey. Its first wave asks for the degree of each root, in order.
 func New(d Design) *Survey {
-	s := &Survey{design: d, ids: map[string]int32{}, facts: map[query]fact{}}
+	s := &Survey{design: d, ids: map[string]int32{}, facts: map[query]fact{}, room: maxVisits}
 	for _, name := range d.Names {
 		s.intern(name)
 	}

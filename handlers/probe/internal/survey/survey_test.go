@@ -51,7 +51,12 @@ func (g network) design(p float64, rounds int, roots ...int) Design {
 // run answers a whole survey, and checks that it counts its queries and repeats none.
 func (g network) run(t *testing.T, d Design) (*Survey, map[string]bool) {
 	t.Helper()
-	s, asked := New(d), map[string]bool{}
+	return g.answer(t, New(d))
+}
+
+func (g network) answer(t *testing.T, s *Survey) (*Survey, map[string]bool) {
+	t.Helper()
+	asked := map[string]bool{}
 	for wave := s.Wave(); len(wave) > 0; wave = s.Wave() {
 		for _, q := range wave {
 			in, keys := g[number(q.Node)], []string{q.Node}
@@ -233,4 +238,16 @@ func TestSilentNodeIsReachedFromItsOtherEnd(t *testing.T) {
 	require.Empty(t, s.Wave())
 	require.Equal(t, []set{{size: 2, roots: 2}}, s.sets.all)
 	require.Equal(t, 1, s.Shortfall().Unanswered)
+}
+
+func TestMemoryEndsASurvey(t *testing.T) {
+	g := skewed(300, 1500)
+	d := g.design(0.5, 4, 5, 6)
+	d.ProbeP = 1
+	s := New(d)
+	s.room = 500
+	g.answer(t, s)
+	require.True(t, s.Shortfall().Memory)
+	require.Len(t, s.sets.nodes, 500)
+	require.Len(t, sketch(s).Choose(nil, 1), 1)
 }

@@ -40,7 +40,7 @@ func (w *walk) visit(s *Survey, node int32) int32 {
 	w.place[node] = at
 	w.visits = append(w.visits, visit{node: node, parent: at, size: 1})
 	w.frontier = append(w.frontier, at)
-	s.visits++
+	s.room--
 	return at
 }
 
@@ -85,7 +85,7 @@ func (w *walk) follow(s *Survey) bool {
 func (w *walk) connect(s *Survey, from, node int32) {
 	to, seen := w.place[node]
 	switch {
-	case !seen && s.visits >= maxVisits:
+	case !seen && s.room <= 0:
 		s.shortfall.Memory = true
 		return
 	case !seen:
@@ -111,7 +111,7 @@ func (w *walk) draw(s *Survey) bool {
 	w.frontier = slices.DeleteFunc(w.frontier, func(at int32) bool {
 		return limit > 0 && int(w.visits[w.find(at)].size) >= limit
 	})
-	if s.visits >= maxVisits && len(w.frontier) > 0 {
+	if s.room <= 0 && len(w.frontier) > 0 {
 		s.shortfall.Memory, w.frontier = true, nil
 	}
 	all, degrees := true, make([]int32, len(w.frontier))
