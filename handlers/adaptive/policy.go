@@ -46,7 +46,7 @@ func (p *planner) branch() (branch string, plan []string) {
 	return greedy, nil
 }
 
-const planEpsilon = 0.01
+const planEpsilon = 0.003
 
 // heads is the campaign's one coin, which asks for greedy with probability beta / (1 + beta).
 func (p *planner) heads() bool {

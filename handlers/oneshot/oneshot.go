@@ -29,7 +29,7 @@ type request struct {
 	Steps   *int              `json:"steps"`
 }
 
-const defaultEpsilon = 0.0025
+const defaultEpsilon = 0.001
 
 func (strategy) Name() string { return "oneshot" }
 

@@ -25,13 +25,13 @@ func trap(t *testing.T) *handlerstest.Rig {
 
 func TestCertifiedRatioIsTrueAndMeetsItsTarget(t *testing.T) {
 	for _, limit := range []string{`"count":2`, `"budget":2.5`} {
-		decisions := trap(t).Send(`{"type":"campaign","campaign":"c","strategy":"oneshot","epsilon":0.02,` + limit + `}`)
+		decisions := trap(t).Send(`{"type":"campaign","campaign":"c","strategy":"oneshot",` + limit + `}`)
 		var gains []float64
 		for _, d := range decisions[:len(decisions)-1] {
 			gains = append(gains, math.Round(d.Gain))
 		}
 		done := decisions[len(decisions)-1]
-		if !slices.Equal(gains, []float64{11, 4}) || done.Low > 15 || done.High < 15 || done.Ratio > 15.0/18 || done.Ratio < 1-1/math.E-0.02 {
+		if !slices.Equal(gains, []float64{11, 4}) || done.Low > 15 || done.High < 15 || done.Ratio > 15.0/18 || done.Ratio < 1-1/math.E-0.001 {
 			t.Errorf("%s: gains %v, then %s", limit, gains, done.AppendJSON(nil))
 		}
 	}

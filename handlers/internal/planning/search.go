@@ -111,7 +111,7 @@ func (r *Round) Target(epsilon float64) float64 {
 // The certificate alone can pass early, because greedy is usually far better than 1 - 1/e. So the
 // plan must also do nearly as well on the validation sets as on those that it was chosen on.
 func Certified(epsilon float64) func(*Round) float64 {
-	tolerance := overfit * epsilon
+	tolerance := min(overfit*epsilon, 0.2)
 	return func(r *Round) float64 {
 		// With fewer sets than this, the difference between the collections is mostly noise.
 		factor := min(8/(tolerance*tolerance), 1<<22) / (r.Checked + 1)
@@ -129,4 +129,4 @@ func Certified(epsilon float64) func(*Round) float64 {
 }
 
 // overfit is how many times epsilon a plan may lose between the selection and the validation sets.
-const overfit = 4
+const overfit = 15
