@@ -68,8 +68,10 @@ func progress(c *handlers.Campaign, cast *observed.Cast) (pending, active []obse
 			pending = append(pending, cast.Number(entry.Decision.Node))
 		}
 	}
-	for _, v := range c.ActiveNodes() {
-		active = append(active, cast.Number(c.Graph().Name(v)))
+	for v := range observed.Node(cast.Span()) {
+		if c.ActiveName(cast.Name(v)) {
+			active = append(active, v)
+		}
 	}
 	return pending, active
 }

@@ -134,7 +134,7 @@ func TestEstimates(t *testing.T) {
 
 	rig.Send(`{"type":"edge","from":"hub","to":"leaf0"}`, `{"type":"campaign","campaign":"c","strategy":"oneshot","count":1}`)
 	require.InDelta(t, 5, spread(rig, `"nodes":["a","leaf2"],"campaign":"c"`), 0, "the seed in flight reaches leaf2")
-	rig.Send(`{"type":"node","id":"c"}`, `{"type":"activation","campaign":"c","nodes":["c"]}`)
+	rig.Send(`{"type":"activation","campaign":"c","nodes":["c"]}`)
 	require.InDelta(t, 2, spread(rig, `"nodes":["a"],"campaign":"c"`), 0, "c has adopted, and passes nothing on")
 }
 
