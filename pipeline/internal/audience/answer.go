@@ -72,6 +72,11 @@ func (o Outcome) Feedback() (records [][]byte) {
 	return records
 }
 
+// Decline returns the event that turns a decision down.
+func Decline(d event.Decision) []byte {
+	return record{Type: event.Declined, Campaign: d.Campaign, Decision: d.ID}.encode()
+}
+
 func (a *Audience) neighbours(probe event.Decision) (degree *int, names []string) {
 	v, _ := a.graph.Lookup(probe.Node)
 	in := a.graph.In(v)

@@ -54,6 +54,13 @@ func New(g *graph.Graph, seed uint64, steps int) *Audience {
 	return a
 }
 
+// Anew returns the same network with other coins, which differ from number to number.
+func (a *Audience) Anew(number int) *Audience {
+	other := *a
+	other.seed = uint64(a.coins(forOthers, number))
+	return &other
+}
+
 // Graph returns the network, for reading.
 func (a *Audience) Graph() *graph.Graph { return a.graph }
 
@@ -67,6 +74,7 @@ const (
 	forSamples
 	forSnapshots
 	forCascades
+	forOthers
 )
 
 func (a *Audience) coins(use, number int) coins {

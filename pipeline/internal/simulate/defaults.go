@@ -1,0 +1,66 @@
+package simulate
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/sower/sower/handlers/event"
+)
+
+// The default number of worlds keeps a first answer quick.
+const usualWorlds, largeWorlds, largeEdges = 30, 10, 200_000
+
+// The default core is one node in coreShare, up to largestCore.
+const coreShare, largestCore = 20, 1000
+
+// The uses of randomness other than the audience's.
+const (
+	forCore = iota + 1
+	forRandom
+	forFriends
+	forCampaigns
+)
+
+func (c *contest) random(use, world int) *rand.Rand {
+	return rand.New(rand.NewPCG(c.Seed, uint64(use)<<32|uint64(world)))
+}
+
+func (c *contest) fillDefaults() {
+	if c.Worlds == 0 {
+		if c.Worlds = usualWorlds; c.graph.Edges() > largeEdges {
+			c.Worlds = largeWorlds
+		}
+	}
+	if len(c.Budgets) == 0 {
+		c.Budgets = c.defaultBudgets()
+	}
+	c.Budgets = slices.Compact(slices.Sorted(slices.Values(c.Budgets)))
+	if len(c.Core) == 0 {
+		for v := range shuffled(c.prices.eligible, c.random(forCore, 0)) {
+			if c.Core = append(c.Core, v); len(c.Core) >= min(max(len(c.prices.eligible)/coreShare, 2), largestCore) {
+				break
+			}
+		}
+	}
+}
+
+// defaultBudgets buys a quarter, a half and all of the user's list. Without one it takes four round
+// numbers of typical seeds: up to 50, or a fifth of the nodes.
+func (c *contest) defaultBudgets() (budgets []event.Money) {
+	var spent event.Money
+	for i, v := range c.Seeds {
+		spent = min(spent+c.prices.Cost(v), event.MaxMoney)
+		if n := len(c.Seeds); spent > 0 && (i+1 == n/4 || i+1 == n/2 || i+1 == n) {
+			budgets = append(budgets, spent)
+		}
+	}
+	if len(budgets) > 0 {
+		return budgets
+	}
+	for _, seeds := range []int{1, 2, 5, 10, 20, 50} {
+		if seeds <= max(2, c.graph.Nodes()/5) {
+			budgets = append(budgets, min(c.prices.typical, event.MaxMoney/50)*event.Money(seeds))
+		}
+	}
+	return budgets[max(0, len(budgets)-4):]
+}
