@@ -13,6 +13,7 @@ import (
 	"github.com/sower/sower/config"
 	"github.com/sower/sower/handlers"
 	"github.com/sower/sower/pipeline/internal/broker"
+	"github.com/sower/sower/pipeline/internal/page"
 	"github.com/sower/sower/pipeline/internal/service"
 )
 
@@ -73,7 +74,7 @@ func (a App) serve(ctx context.Context, r Run, use func(context.Context, *instan
 		}
 		if cfg.HTTP != "" {
 			var stop func() error
-			if in.HTTP, stop, err = in.Listen(cfg.HTTP, nil); err != nil {
+			if in.HTTP, stop, err = in.Listen(cfg.HTTP, page.New(in.Status, in.Processor().View, in.Lag)); err != nil {
 				return err
 			}
 			defer func() { err = errors.Join(err, stop()) }()
