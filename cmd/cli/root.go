@@ -29,6 +29,8 @@ It reads edges, campaigns and feedback as JSON events, from Kafka or from files,
 		s.sendCommand(),
 		s.tailCommand(),
 		s.replayCommand(),
+		s.simulateCommand(),
+		s.demoCommand(),
 
 		s.stateCommand(),
 		s.configCommand(),
