@@ -42,8 +42,8 @@ type contents struct {
 
 // state is a Residual in the form that walks read: disjoint sets, as long as the graph's span.
 type state struct {
-	blocked, stops graph.Set
-	hasStops       bool
+	blocked, stops       graph.Set
+	hasBlocked, hasStops bool
 }
 
 func newState(r Residual, span int) state {
@@ -52,7 +52,7 @@ func newState(r Residual, span int) state {
 	copy(s.stops, r.Stops)
 	for i, word := range s.stops {
 		s.blocked[i] &^= word
-		s.hasStops = s.hasStops || word != 0
+		s.hasBlocked, s.hasStops = s.hasBlocked || s.blocked[i] != 0, s.hasStops || word != 0
 	}
 	return s
 }
@@ -77,16 +77,19 @@ func (c *Collection) Roots(v graph.Node, rate float64) int {
 	return int(c.roots(&c.state, v, c.g.Value(v), rate))
 }
 
-// roots rounds rate × value up or down, by a coin that is fixed for the node.
 func (c *Collection) roots(s *state, v graph.Node, value, rate float64) uint32 {
 	if s.blocked.Has(v) || s.stops.Has(v) {
 		return 0
 	}
-	return c.replicas(v, float64(value*rate))
+	return replicas(value, rate, c.phase(v))
 }
 
-func (c *Collection) replicas(v graph.Node, expected float64) uint32 {
-	return uint32(int64(expected + float64(coins.Uniform(coins.Draw(^c.key, uint64(v))))*0x1p-31))
+// replicas rounds rate × value up or down, by a node's phase.
+func replicas(value, rate, phase float64) uint32 { return uint32(int64(float64(value*rate) + phase)) }
+
+// phase is a node's fixed random number below 1.
+func (c *Collection) phase(v graph.Node) float64 {
+	return float64(float64(int32(coins.Uniform(coins.Draw(^c.key, uint64(v))))) * 0x1p-31)
 }
 
 // Ensure is Index.Ensure for this collection alone.
@@ -139,7 +142,7 @@ func (c *Collection) eachSet(rate float64, visit func(id uint32, s *set)) {
 }
 
 func (c *Collection) inPrefix(s *set, rate float64) bool {
-	return s.replica < c.replicas(s.root, float64(c.g.Value(s.root)*rate))
+	return s.replica < replicas(c.g.Value(s.root), rate, c.phase(s.root))
 }
 
 // Marginals returns, for each seed in turn, how many sets at the given rate it is the first to cover.

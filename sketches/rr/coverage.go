@@ -20,6 +20,7 @@ type Coverage struct {
 	taken []uint32              // how much of each stored set is covered
 	bare  map[graph.Node]uint32 // the same for all root-only sets of a node
 	ids   []uint32
+	sets  []set
 }
 
 // Coverage starts an empty plan on the sets at the given rate, which is at most the collection's.
@@ -62,8 +63,10 @@ func (cv *Coverage) Cover(v graph.Node, p float64) float64 {
 		slices.Sort(cv.ids)
 		cv.ids = slices.Compact(cv.ids)
 	}
-	for _, id := range cv.ids {
-		s := c.sets.at(id)
+	cv.sets = c.sets.gather(cv.sets, cv.ids)
+	c.sets.warm(cv.sets)
+	for i, id := range cv.ids {
+		s := &cv.sets[i]
 		if s.size == 0 || cv.rate < c.rate && !c.inPrefix(s, cv.rate) {
 			continue
 		}

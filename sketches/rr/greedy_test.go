@@ -25,7 +25,7 @@ func TestGreedyAgainstBruteForce(t *testing.T) {
 		for _, goal := range []Goal{{1, nil, allowed}, {3, nil, allowed}, {0, cost, allowed}, {4, cost, allowed}, {9, cost, allowed}} {
 			price := func(seeds []graph.Node) (total int64) {
 				for _, v := range seeds {
-					total += (&greedy{Goal: goal}).cost(v)
+					total += (&queue{Goal: goal}).cost(v)
 				}
 				return total
 			}

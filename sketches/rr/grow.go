@@ -31,34 +31,51 @@ type grower struct {
 	w    *walker
 	full *atomic.Bool
 
-	bare []job // roots without in-edges; the replica is the number of their new sets
+	bare []share // of roots without in-edges, whose sets need no walk
 }
 
 func (g *grower) sample(from, to graph.Node, rate float64) {
 	c, w := g.c, g.w
 	w.jobs = w.jobs[:0]
-	for v := from; v < to && !g.full.Load(); v++ {
-		value := c.g.Value(v)
-		had, wants := c.replicas(v, float64(value*c.rate)), c.replicas(v, float64(value*rate))
-		if had == wants || c.state.blocked.Has(v) || c.state.stops.Has(v) {
-			continue
-		}
-		if w.table.Spans[v].Len == 0 {
-			g.bare = append(g.bare, job{root: v, replica: wants - had})
-			continue
-		}
-		for replica := had; replica < wants; replica++ {
-			if w.jobs = append(w.jobs, job{v, replica, noSet}); len(w.jobs) == taskSets {
-				g.flush()
+	var owners [256]share
+	for ; from < to && !g.full.Load(); from += graph.Node(len(owners)) {
+		for _, s := range c.shares(owners[:min(graph.Node(len(owners)), to-from)], from, rate) {
+			if w.table.Spans[s.root].Len == 0 {
+				g.bare = append(g.bare, s)
+				continue
+			}
+			for replica := s.had; replica < s.wants; replica++ {
+				if w.jobs = append(w.jobs, job{s.root, replica, noSet}); len(w.jobs) == taskSets {
+					g.flush()
+				}
 			}
 		}
 	}
 	g.flush()
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for _, b := range g.bare {
-		c.count[b.root] += int32(b.replica)
+	for _, s := range g.bare {
+		c.count[s.root] += int32(s.wants - s.had)
 	}
+}
+
+// share is the replicas that a root gains.
+type share struct {
+	root       graph.Node
+	had, wants uint32
+}
+
+// shares fills dst with those of len(dst) nodes that gain any. At low rates these are a random few, so
+// it does not branch on them.
+func (c *Collection) shares(dst []share, from graph.Node, rate float64) []share {
+	n, blocked, stops := 0, c.state.blocked, c.state.stops
+	for v := from; v < from+graph.Node(len(dst)); v++ {
+		value, phase := c.g.Value(v), c.phase(v)
+		had, wants := replicas(value, c.rate, phase), replicas(value, rate, phase)
+		dst[n] = share{v, had, wants}
+		n += bit(had != wants) & int(^(blocked[v/64]|stops[v/64])>>(v%64)&1)
+	}
+	return dst[:n]
 }
 
 func (g *grower) flush() {

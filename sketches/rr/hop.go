@@ -13,6 +13,7 @@ type hopper struct {
 	hops    []visit                                       // sets with the live edges, then the nodes, that they reach
 	hard    []visit
 	sources []graph.Node
+	warmth  uint32 // keeps the compiler from dropping reads that only warm the cache
 }
 
 // origin is a visit whose points are yet to be placed.
@@ -30,6 +31,9 @@ func (w *walker) advance(visits []visit) {
 	}
 	if w.exclusive {
 		w.redraw(visits)
+	}
+	for _, v := range w.hard {
+		w.warmth += w.table.Warm(graph.Node(v))
 	}
 	for _, v := range w.hard {
 		edges := w.table.Edges(graph.Node(v))
@@ -66,9 +70,9 @@ func (w *walker) count(visits []visit) int {
 			w.hard = append(w.hard, visits[i])
 			continue
 		}
-		s, point := &steps[degree], uint16(i<<2)
+		point := uint16(i << 2)
 		*(*[4]uint16)(w.points[n:]) = [4]uint16{point, point + 1, point + 2, point + 3}
-		n += 4 - int((u-s[0])>>31+(u-s[1])>>31+(u-s[2])>>31+(u-s[3])>>31)
+		n += steps[degree].Points(u)
 	}
 	return n
 }
@@ -80,14 +84,7 @@ func (w *walker) place(visits []visit, points int) {
 	for i, point := range w.points[:points] {
 		o := &w.origins[point>>2%batchVisits]
 		draw, degree := coins.Draw(o.key, uint64(point&3)+1), o.span.Len
-		mask := coins.Mask(degree)
-		slot := uint32(draw>>(2*coins.TryBits)) & mask
-		if try := uint32(draw>>coins.TryBits) & mask; try < degree {
-			slot = try
-		}
-		if try := uint32(draw) & mask; try < degree {
-			slot = try
-		}
+		slot := coins.Try(draw, degree)
 		if slot >= degree {
 			slot = coins.Slot(draw, degree)
 		}

@@ -18,7 +18,9 @@ const taskEntries = 1 << 12
 // and leaves the contents to be reset, if a rebuild is cheaper or the limit is passed.
 func (c *Collection) repair(f *graph.Frame, next state, workers int) bool {
 	c.count = flat.Extend(c.count, c.g.Span())
-	s := survey{c: c, frame: f, next: &next}
+	s := surveys.Get().(*survey)
+	*s = survey{c: c, frame: f, next: &next, notes: s.notes}
+	defer s.release()
 	if !s.list() {
 		return false
 	}
@@ -59,6 +61,13 @@ func (c *Collection) repair(f *graph.Frame, next state, workers int) bool {
 func (c *Collection) mend(w *walker, jobs []job, shrinks bool) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	w.fresh = w.fresh[:0]
+	for _, j := range jobs {
+		if j.id != noSet {
+			w.fresh = append(w.fresh, *c.sets.at(j.id))
+		}
+	}
+	c.sets.warm(w.fresh)
 	for i, j := range jobs {
 		c.replace(j, w.set(i), w.stopped[i], shrinks)
 	}

@@ -39,6 +39,7 @@ type setTable struct {
 	free   []uint32 // numbers to use again
 	chunks [][]graph.Node
 
+	warmth      uint32
 	live        int // sets
 	words, used int // members of live sets, and all that were ever put into the chunks
 }
@@ -50,6 +51,25 @@ func (t *setTable) at(id uint32) *set { return &t.pages[id>>pageBits][id&(1<<pag
 func (t *setTable) members(s *set) []graph.Node {
 	start := s.address & (1<<chunkBits - 1)
 	return t.chunks[s.address>>chunkBits][start : start+s.len()]
+}
+
+// gather copies the descriptions of sets. Sets that are read one by one each wait for memory; a loop
+// that does nothing else has many reads under way at once.
+func (t *setTable) gather(dst []set, ids []uint32) []set {
+	dst = fit(dst, len(ids))
+	for i, id := range ids {
+		dst[i] = *t.at(id)
+	}
+	return dst
+}
+
+// warm reads the first member of each set, for the same reason.
+func (t *setTable) warm(sets []set) {
+	for i := range sets {
+		if s := &sets[i]; s.size != 0 {
+			t.warmth += t.members(s)[0]
+		}
+	}
 }
 
 // all yields the live sets, from the given number on.

@@ -8,7 +8,7 @@ func (c *Collection) Reached(rate float64) (sets int) {
 	c.eachSet(rate, func(_ uint32, s *set) { sets += bit(s.stopped()) })
 	for _, nodes := range [...]graph.Set{c.state.stops, c.state.blocked} {
 		for v := range nodes.All() {
-			sets += int(c.replicas(v, float64(c.g.Value(v)*rate)))
+			sets += int(replicas(c.g.Value(v), rate, c.phase(v)))
 		}
 	}
 	return sets

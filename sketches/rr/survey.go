@@ -2,6 +2,7 @@ package rr
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/sower/sower/sketches/graph"
 	"github.com/sower/sower/sketches/internal/coins"
@@ -13,16 +14,32 @@ type survey struct {
 	frame *graph.Frame
 	next  *state
 
+	steady  bool // a node with the same live edges reaches the same inactive nodes, or a flipped one
+	shrinks bool // no set can gain a member, and no count can rise
+	cost    int  // the entries of the jobs
+
+	notes
+}
+
+// notes is the storage of a survey, which the next one uses again.
+type notes struct {
 	changed []graph.Change // nodes whose live edges or value may differ, as they were
 	flipped []graph.Node   // nodes that became, or ceased to be, active or a stop
-	shrinks bool           // no set can gain a member, and no count can rise
-
-	jobs []job // sets to sample again; a stored one whose root no longer owns it is only dropped
-	cost int   // their entries
+	jobs    []job          // sets to sample again; one whose root no longer owns it is only dropped
 
 	ids      []uint32
+	sets     []set     // those of ids
 	stored   graph.Set // replicas of one root
 	old, new []graph.Node
+}
+
+var surveys = sync.Pool{New: func() any { return new(survey) }}
+
+func (s *survey) release() {
+	clear(s.changed)
+	s.changed, s.flipped, s.jobs = s.changed[:0], s.flipped[:0], s.jobs[:0]
+	*s = survey{notes: s.notes}
+	surveys.Put(s)
 }
 
 // list gathers what has happened. It fails if the graph has forgotten.
@@ -45,8 +62,10 @@ func (s *survey) list() bool {
 	for _, change := range changes {
 		note(change)
 	}
+	s.steady = !s.frame.Exclusive || !was.hasBlocked && !s.next.hasBlocked
 	// No set holds a node that was active, so look for the sets that would now reach it.
 	for v := range was.blocked.Without(s.next.blocked) {
+		s.steady = false
 		note(asItIs(v))
 		for _, u := range c.g.Out(v) {
 			note(asItIs(u))
@@ -93,11 +112,13 @@ func (s *survey) find() bool {
 			c.scratch.sets.Remove(j.id)
 		}
 	}()
+	s.ids = s.ids[:0]
 	for _, v := range s.flipped {
-		s.ids = c.inverted.list(s.ids[:0], v)
-		for _, id := range s.ids {
-			s.take(id)
-		}
+		s.ids = c.inverted.list(s.ids, v)
+	}
+	s.sets = c.sets.gather(s.sets, s.ids)
+	for i := range s.ids {
+		s.take(i)
 	}
 	for i := range s.changed {
 		if s.examine(&s.changed[i]); s.cost+holders/2 > budget {
@@ -107,9 +128,9 @@ func (s *survey) find() bool {
 	return true
 }
 
-// take makes a stored set a job, once.
-func (s *survey) take(id uint32) {
-	if stored := s.c.sets.at(id); stored.size != 0 && !s.c.scratch.sets.Has(id) {
+// take makes a job, once, of a set that has been gathered.
+func (s *survey) take(i int) {
+	if id, stored := s.ids[i], &s.sets[i]; stored.size != 0 && !s.c.scratch.sets.Has(id) {
 		s.c.scratch.sets.Add(id)
 		s.jobs = append(s.jobs, job{stored.root, stored.replica, id})
 		s.cost += stored.entries()
@@ -126,30 +147,33 @@ func (s *survey) examine(change *graph.Change) {
 	}
 	c.raised.Add(v / rankBlock)
 	now := s.frame.Edges(v)
+	quick := coins.Compare(&change.Edges, &now)
+	differs := func(root graph.Node, replica uint32) bool {
+		key := setKey(c.key, root, replica)
+		if s.steady && quick.Same(coins.Draw(key, uint64(v))) {
+			return false
+		}
+		s.old, s.new = s.open(s.old[:0], &change.Edges, v, key, &c.state), s.open(s.new[:0], &now, v, key, s.next)
+		return !slices.Equal(s.old, s.new)
+	}
 	clear(s.stored)
 	s.ids = c.inverted.list(s.ids[:0], v)
-	for _, id := range s.ids {
-		stored := c.sets.at(id)
+	s.sets = c.sets.gather(s.sets, s.ids)
+	for i, stored := range s.sets {
 		own := stored.root == v && stored.size != 0
 		if own {
 			s.stored.Add(stored.replica)
 		}
-		if own && stored.replica >= wants || s.differs(&change.Edges, &now, v, setKey(c.key, stored.root, stored.replica)) {
-			s.take(id)
+		if own && stored.replica >= wants || differs(stored.root, stored.replica) {
+			s.take(i)
 		}
 	}
 	for replica := range wants {
-		if !s.stored.Has(replica) && (replica >= had || s.differs(&change.Edges, &now, v, setKey(c.key, v, replica))) {
+		if !s.stored.Has(replica) && (replica >= had || differs(v, replica)) {
 			s.jobs = append(s.jobs, job{v, replica, noSet})
 			s.cost += setEntries
 		}
 	}
-}
-
-func (s *survey) differs(before, now *coins.Edges, v graph.Node, key uint64) bool {
-	s.old = s.open(s.old[:0], before, v, key, &s.c.state)
-	s.new = s.open(s.new[:0], now, v, key, s.next)
-	return !slices.Equal(s.old, s.new)
 }
 
 // open appends the inactive nodes that v reaches over one live edge.

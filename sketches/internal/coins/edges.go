@@ -25,12 +25,18 @@ func (e *Edges) Live(dst []uint32, key uint64) []uint32 {
 		}
 		points += e.Law.points(Uniform(draw))
 	}
-	for point := range uint64(points) {
-		if draw := Draw(key, point+1); e.Law.shape == even {
-			dst = append(dst, e.From[Slot(draw, uint32(len(e.From)))])
+	n := len(dst)
+	dst = slices.Grow(dst, points)[:n+points]
+	found := dst[n:]
+	for i := range found {
+		if draw := Draw(key, uint64(i)+1); e.Law.shape == even {
+			found[i] = Slot(draw, uint32(len(e.From)))
 		} else {
-			dst = append(dst, e.From[descend(draw, e.Splits)])
+			found[i] = descend(draw, e.Splits)
 		}
+	}
+	for i, slot := range found { // apart, so that the cache misses overlap
+		found[i] = e.From[slot]
 	}
 	return dst
 }

@@ -38,26 +38,42 @@ const one = 1 << 31
 func Uniform(draw uint64) uint32 { return uint32(draw) >> 1 }
 
 // threshold is the number that Uniform falls below with probability p.
-func threshold(p float64) uint32 { return uint32(float64(min(max(p, 0), 1)*one) + 0.5) }
+func threshold(p float64) uint32 {
+	scaled := float64(min(max(p, 0), 1) * one)
+	whole := uint32(scaled)
+	return whole + uint32(2*(scaled-float64(whole))) // rounds exactly, which adding a half would not
+}
 
-// A draw is cut into three tries at a slot, of TryBits each.
-const TryBits = 21
+// A draw is cut into three tries at a slot, of tryBits each.
+const tryBits = 21
 
-// Mask has just enough low bits set to cover the slots of a node with the given degree.
-func Mask(degree uint32) uint32 { return 1<<bits.Len32(degree-1) - 1 }
+// mask has just enough low bits set to cover the slots of a node with the given degree.
+func mask(degree uint32) uint32 { return 1<<bits.Len32(degree-1) - 1 }
+
+// Try is Slot without a branch, for degrees below 2^21. Now and then it fails, and returns a slot
+// that does not exist.
+func Try(draw uint64, degree uint32) uint32 {
+	m := mask(degree)
+	slot := uint32(draw>>(2*tryBits)) & m
+	if try := uint32(draw>>tryBits) & m; try < degree {
+		slot = try
+	}
+	if try := uint32(draw) & m; try < degree {
+		slot = try
+	}
+	return slot
+}
 
 // Slot places a point on one of degree equal slots. It tries slots below the next power of two
 // until one exists, so that an appended edge takes over only its fair share of the points.
 func Slot(draw uint64, degree uint32) uint32 {
-	mask, last := Mask(degree), 2*TryBits
-	if mask >= 1<<TryBits {
-		last = 0
-	}
 	for ; ; draw = Scramble(draw) {
-		for shift := 0; shift <= last; shift += TryBits {
-			if slot := uint32(draw>>shift) & mask; slot < degree {
-				return slot
-			}
+		slot := Try(draw, degree)
+		if degree > 1<<tryBits {
+			slot = uint32(draw) & mask(degree)
+		}
+		if slot < degree {
+			return slot
 		}
 	}
 }

@@ -95,7 +95,7 @@ func plant(weights []float64, splits []uint32) float64 {
 // descend places a point on the tree. Levels draw by their width, so a new root disturbs nothing.
 func descend(draw uint64, splits []uint32) uint32 {
 	degree, slot := uint32(len(splits)), uint32(0)
-	for step := (Mask(degree) + 1) / 2; step > 0; step /= 2 {
+	for step := (mask(degree) + 1) / 2; step > 0; step /= 2 {
 		if right := slot + step; right < degree {
 			goRight := int32(splits[right]-1-Uniform(Draw(draw, uint64(step)))) >> 31
 			slot += step & uint32(goRight)
@@ -106,14 +106,23 @@ func descend(draw uint64, splits []uint32) uint32 {
 
 // points inverts the distribution of one round's number of points at u.
 func (l *Law) points(u uint32) int {
+	at := (float64(u) + 0.5) / one // above p exactly if u reaches threshold(p)
+	if l.once {
+		return bit(at > l.zero)
+	}
 	k, term := 0, l.zero
-	for below := term; u >= threshold(below); below += term {
-		if k++; l.once {
-			break
-		}
-		term = float64(term*l.mean) / float64(k)
+	for below := term; at > below; below += term {
+		k++
+		term = float64(term * (l.mean / float64(k)))
 	}
 	return k
+}
+
+func bit(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
 }
 
 // QuickPoints is the most points that Steps can tell.
@@ -122,6 +131,11 @@ const QuickPoints = 4
 // Steps lets a sampler count the points of an even law without a loop: there are as many as it has
 // elements that Uniform(key) reaches. If it reaches the last, only Edges.Live knows the outcome.
 type Steps [QuickPoints + 1]uint32
+
+// Points returns the number of points for a Uniform below the last element.
+func (s *Steps) Points(u uint32) int {
+	return QuickPoints - int((u-s[0])>>31+(u-s[1])>>31+(u-s[2])>>31+(u-s[3])>>31)
+}
 
 func (l *Law) steps() (s Steps) {
 	switch {
@@ -134,7 +148,7 @@ func (l *Law) steps() (s Steps) {
 		term, below := l.zero, l.zero
 		for k := range s {
 			s[k] = threshold(below)
-			term = float64(term*l.mean) / float64(k+1)
+			term = float64(term * (l.mean / float64(k+1)))
 			below += term
 		}
 	}

@@ -28,6 +28,16 @@ func (t *Table) Edges(v uint32) Edges {
 	return Edges{Law: t.Laws[v], From: from, Splits: t.Splits[s.Start : s.Start+s.Len]}
 }
 
+// Warm reads what Edges(v) and its draws will need first, and returns a number of no meaning. A loop
+// that only calls it overlaps the cache misses of many nodes.
+func (t *Table) Warm(v uint32) uint32 {
+	s := t.Spans[v]
+	if t.Laws == nil || s.Len == 0 {
+		return 0
+	}
+	return t.Laws[v].rounds + t.From[s.Start] + t.Splits[s.Start+(mask(s.Len)+1)/2]
+}
+
 // Defaults gives the laws of plain nodes, by degree.
 type Defaults struct {
 	P         float64 // the probability of every edge, or zero for 1/degree
