@@ -18,6 +18,7 @@ type planner struct {
 	request
 	steps int
 
+	shelf   planning.Shelf
 	contest contest
 	plan    []string // of the first seed's details, once read
 }
@@ -72,7 +73,7 @@ func (p *planner) next(t *turn) (event.Decision, bool) {
 	if p.Policy == singleton && t.bought {
 		return event.Decision{Reason: "the one seed has settled"}, false
 	}
-	if reason := planning.Exhausted(c, t.left, t.residual.Stops); reason != "" {
+	if reason := p.shelf.Exhausted(c, t.left, t.residual.Stops); reason != "" {
 		return event.Decision{Reason: reason}, false
 	}
 	if t.Branch == "" {

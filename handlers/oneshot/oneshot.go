@@ -50,12 +50,13 @@ func (strategy) Start(c *handlers.Campaign) (handlers.Planner, error) {
 	case r.Steps != nil && *r.Steps < 1:
 		return nil, fmt.Errorf(`field "steps": %d is below 1; leave it out for no limit`, *r.Steps)
 	}
-	return &planner{c, r}, nil
+	return &planner{c: c, request: r}, nil
 }
 
 type planner struct {
 	c *handlers.Campaign
 	request
+	shelf planning.Shelf
 }
 
 func (p *planner) Decide() []event.Decision {
@@ -67,7 +68,7 @@ func (p *planner) Decide() []event.Decision {
 			return []event.Decision{{Type: event.Done, Reason: countReached}}
 		}
 	}
-	if reason := planning.Exhausted(c, c.Left(), nil); reason != "" {
+	if reason := p.shelf.Exhausted(c, c.Left(), nil); reason != "" {
 		return []event.Decision{{Type: event.Done, Reason: reason}}
 	}
 	if p.Steps != nil {
@@ -95,7 +96,7 @@ func (p *planner) announce(r *planning.Round, count int) (decisions []event.Deci
 	reach := r.Estimate(r.Checked, r.Seeds...)
 	done := event.Decision{Type: event.Done, Reason: countReached, Value: reach.Mean, Low: reach.Low, High: reach.High, Ratio: r.Ratio()}
 	if p.Count == nil || len(r.Seeds) < count {
-		if done.Reason = planning.Exhausted(c, left, taken); done.Reason == "" {
+		if done.Reason = p.shelf.Exhausted(c, left, taken); done.Reason == "" {
 			done.Reason = planning.NothingToGain
 		}
 	}

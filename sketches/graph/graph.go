@@ -58,6 +58,7 @@ type Graph struct {
 	watch   watch
 
 	revision, census uint64
+	prepared         uint64 // 1 + the revision at the last Prepare
 }
 
 // New returns an empty graph. An edge without a probability of its own has p or, if p is zero, its
@@ -213,8 +214,16 @@ func (g *Graph) TotalValue() float64 {
 // Prepare brings derived figures up to date. Until it is called after a change, TotalValue and the
 // probabilities of weighted edges are worked out anew for every question.
 func (g *Graph) Prepare() {
+	if g.prepared == g.revision+1 {
+		return
+	}
+	g.prepared = g.revision + 1
 	g.total, g.totalled = g.TotalValue(), true
-	g.laws.defaults.Tabulate(g.in.longest)
+	var hubs []int
+	for v := range g.in.hubs.All() {
+		hubs = append(hubs, len(g.In(v)))
+	}
+	g.laws.defaults.Tabulate(g.in.longest, hubs)
 	for _, v := range g.laws.queue {
 		g.legislate(v)
 		g.laws.stale.Remove(v)

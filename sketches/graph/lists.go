@@ -31,6 +31,7 @@ type lists struct {
 	end     uint32       // where untouched room begins
 	vacant  [66][]uint32 // for each size class, the starts of free room
 	longest int          // no list has ever been longer
+	hubs    Set          // lists that have been longer than coins.MaxTabulated
 }
 
 func newLists() lists {
@@ -126,7 +127,14 @@ func (l *lists) resize(v Node, length uint32) {
 		l.spans[v].Start = start
 	}
 	l.spans[v].Len = length
-	l.longest = max(l.longest, int(length))
+	l.measure(v)
+}
+
+func (l *lists) measure(v Node) {
+	length := int(l.spans[v].Len)
+	if l.longest = max(l.longest, length); length > coins.MaxTabulated {
+		l.hubs.Add(v)
+	}
 }
 
 // claim finds free room. It may move every list.
@@ -175,7 +183,7 @@ func (l *lists) layOut() {
 	for v, s := range l.spans {
 		_, size := room(s.Len)
 		l.spans[v].Start, l.end = l.end, l.end+size
-		l.longest = max(l.longest, int(s.Len))
+		l.measure(Node(v))
 	}
 	clear(l.vacant[:])
 }

@@ -111,9 +111,11 @@ func (g *Graph) Load(get func(name string) ([]byte, error)) error {
 	if err := g.loadPart(get, "edges", g.readEdges); err != nil {
 		return err
 	}
+	g.revision, g.census = g.revision+1, g.census+1
 	if g.in.data[timeHigh] != nil {
 		g.listSightings()
 	}
+	g.totalled = false
 	return nil
 }
 

@@ -12,16 +12,25 @@ const MemoryLimit = "the memory limit ended sampling early; raise --memory for t
 // NothingToGain is the reason for ending while nodes can still be bought.
 const NothingToGain = "no eligible node adds reach"
 
+// Shelf finds out whether anything can still be bought. The zero value is ready.
+type Shelf struct {
+	last int // where it last found something, and most likely will again
+}
+
 // Exhausted returns why no further node can be bought with what is left, or "" if one can.
 // It passes over the nodes in taken, which are bought but not yet in the campaign's ledger.
-func Exhausted(c *handlers.Campaign, left event.Money, taken graph.Set) string {
+func (s *Shelf) Exhausted(c *handlers.Campaign, left event.Money, taken graph.Set) string {
 	g, anyone := c.Graph(), false
-	for v := range graph.Node(g.Span()) {
+	for range g.Span() {
+		v := graph.Node(s.last)
 		if affordable := c.Cost(v) <= left; (affordable || !anyone) && !taken.Has(v) && c.Eligible(v) {
 			if affordable {
 				return ""
 			}
 			anyone = true
+		}
+		if s.last++; s.last == g.Span() {
+			s.last = 0
 		}
 	}
 	switch {

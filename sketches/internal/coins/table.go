@@ -45,24 +45,34 @@ type Defaults struct {
 
 	Steps []Steps
 	laws  []Law
+	hubs  map[int]Law
 }
 
-// maxTabulated bounds the tables. The few nodes beyond work out their law on each visit.
-const maxTabulated = 1 << 15
+// MaxTabulated is the highest degree in the tables. A node above it is a hub.
+const MaxTabulated = 1 << 14
 
-// Tabulate prepares the laws up to the given degree.
-func (d *Defaults) Tabulate(degree int) {
-	for len(d.laws) <= min(degree, maxTabulated) {
+// Tabulate prepares the laws up to the given degree, and those of the hubs' degrees. Any other is
+// worked out anew whenever it is needed.
+func (d *Defaults) Tabulate(degree int, hubs []int) {
+	known := make(map[int]Law, len(hubs))
+	for _, degree := range hubs {
+		known[degree] = d.law(degree)
+	}
+	d.hubs = known
+	for len(d.laws) <= min(degree, MaxTabulated) {
 		law := d.law(len(d.laws))
 		d.laws, d.Steps = append(d.laws, law), append(d.Steps, law.steps())
 	}
 }
 
 func (d *Defaults) law(degree int) Law {
-	switch {
-	case degree < len(d.laws):
+	if degree < len(d.laws) {
 		return d.laws[degree]
-	case d.P > 0:
+	}
+	if law, ok := d.hubs[degree]; ok {
+		return law
+	}
+	if d.P > 0 {
 		return Even(degree, d.P, d.Exclusive)
 	}
 	return Even(degree, 1/float64(degree), d.Exclusive)
