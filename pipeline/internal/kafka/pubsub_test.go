@@ -88,6 +88,6 @@ func TestEnsureFallsBackOnAutomaticCreation(t *testing.T) {
 	require.Equal(t, map[string]int{"a": 2, "b": 7}, counts)
 
 	require.NoError(t, r.cluster.CreateTopic("kept", 1, map[string]string{"retention.ms": "-1"}))
-	require.NoError(t, r.cluster.CreateTopic("compacted", 1, map[string]string{"cleanup.policy": "compact"}))
-	require.Equal(t, []string{"b"}, r.Expiring(r.ctx, "b", "kept", "compacted"))
+	require.NoError(t, r.cluster.CreateTopic("compacted", 1, map[string]string{"cleanup.policy": "compact", "retention.ms": "-1"}))
+	require.Equal(t, []string{"b", "compacted"}, r.Expiring(r.ctx, "b", "kept", "compacted"))
 }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
@@ -109,7 +108,7 @@ func (c *Client) create(ctx context.Context, topics []Topic) (refusal, err error
 	return refusal, nil
 }
 
-// Expiring returns those of topics from which the broker deletes records by age or size.
+// Expiring returns those of topics from which the broker deletes records by age, size or key.
 // It is advice: where the broker does not tell, there are none.
 func (c *Client) Expiring(ctx context.Context, topics ...string) (expiring []string) {
 	if offered, _ := c.offers(ctx, protocol.DescribeConfigs); !offered {
@@ -127,15 +126,9 @@ func (c *Client) Expiring(ctx context.Context, topics ...string) (expiring []str
 		return nil
 	}
 	for _, topic := range res.Resources {
-		deletes, limited := true, false
-		for _, entry := range topic.ConfigEntries {
-			if entry.ConfigName == "cleanup.policy" {
-				deletes = strings.Contains(entry.ConfigValue, "delete")
-			} else if entry.ConfigValue != "-1" {
-				limited = true
-			}
-		}
-		if deletes && limited {
+		if slices.ContainsFunc(topic.ConfigEntries, func(entry kafkago.DescribeConfigResponseConfigEntry) bool {
+			return entry.ConfigValue != "-1" && entry.ConfigValue != "delete"
+		}) {
 			expiring = append(expiring, topic.ResourceName)
 		}
 	}

@@ -139,8 +139,8 @@ func (s *Service) recover(ctx context.Context) error {
 		}
 	}
 	if expiring := s.client.Expiring(ctx, kept...); len(expiring) > 0 {
-		s.opts.Log.Warn("the broker deletes old records of these topics, so a lost disk will need a backup; retention.ms=-1 keeps them",
-			"topics", expiring)
+		s.opts.Log.Warn("the broker deletes or compacts these topics, so a lost disk will need a backup; "+
+			"cleanup.policy=delete with retention.ms=-1 keeps all", "topics", expiring)
 	}
 	began := time.Now()
 	if err := s.proc.Recover(ctx); err != nil {
