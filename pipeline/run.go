@@ -44,10 +44,6 @@ type instance struct {
 // The context of use ends when ctx does, or the service fails.
 func (a App) serve(ctx context.Context, r Run, use func(context.Context, *instance) error) error {
 	var engine *handlers.Engine
-	limitTime := func(o handlers.Options) handlers.Options {
-		o.Horizon = service.Horizon
-		return o
-	}
 	return a.run(ctx, func(ctx context.Context) (err error) {
 		// The store comes first: its lock also guards the embedded broker's folder.
 		store, err := a.openStore()
@@ -81,7 +77,7 @@ func (a App) serve(ctx context.Context, r Run, use func(context.Context, *instan
 		}
 		a.log().Info("starting", "brokers", cfg.Brokers, "state", cfg.State, "http", in.HTTP)
 		return a.supervise(ctx, in, use)
-	}, fx.Decorate(limitTime), fx.Populate(&engine))
+	}, limitTime, fx.Populate(&engine))
 }
 
 func (a App) supervise(ctx context.Context, in *instance, use func(context.Context, *instance) error) (err error) {

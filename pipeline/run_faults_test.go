@@ -10,6 +10,7 @@ import (
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kfake"
@@ -124,6 +125,27 @@ func TestRunRecoversFromKafkaAlone(t *testing.T) {
 	require.EqualValues(t, 1, l.Status().Decisions)
 	require.Len(t, l.topic("decisions"), 4)
 	require.Len(t, l.topic("rejected"), 1)
+}
+
+// The newcomer cannot fetch, so it is still recovering. Its share would go unanswered.
+func TestRunJoinsOnlyOnceItHasCaughtUp(t *testing.T) {
+	app, b := withBroker(t)
+	l := startLive(t, app)
+	l.star()
+	l.settle()
+	fromTheStart := func(req kmsg.Request) bool { return req.(*kmsg.FetchRequest).Topics[0].Partitions[0].FetchOffset == 0 }
+	jam := b.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.Fetch}, Topic: "sower.edges", Err: kerr.KafkaStorageError, Count: -1, When: fromTheStart})
+	joins := b.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.JoinGroup}, Observe: true, Count: -1})
+	newcomer, started := &live{TB: t, App: app, ctx: l.ctx}, make(chan error)
+	newcomer.Config.State = t.TempDir()
+	go func() { started <- newcomer.start(Run{}) }()
+
+	l.await("failed fetches", func() bool { return jam.Hits() > 3 })
+	assert.Zero(t, joins.Hits())
+	jam.Remove()
+	require.NoError(t, <-started)
+	defer newcomer.stop()
+	require.Equal(t, 4, newcomer.Status().Partitions)
 }
 
 func TestRunStopsAtLostRecords(t *testing.T) {

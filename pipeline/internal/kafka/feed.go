@@ -35,11 +35,10 @@ type Feed struct {
 	topics []*topic
 	lanes  []*lane // by source, then partition
 
-	now     moment
-	barrier moment
-	known   moment // the lanes are those of all partitions that existed at this moment
-	hold    bool
-	out     []Record
+	now   moment
+	known moment // the lanes are those of all partitions that existed at this moment
+	hold  bool
+	out   []Record
 
 	ctx     context.Context // of the requests
 	stop    context.CancelFunc
@@ -181,10 +180,7 @@ func (f *Feed) Next(ctx context.Context) ([]Record, error) {
 	}
 }
 
-// Barrier keeps back all input until everything that was written before the call is known.
-func (f *Feed) Barrier() { f.barrier = f.tick() }
-
-// Hold, while on, passes on echoes only, and the input that they wait for.
+// Hold makes the feed pass on echoes only, and the input that they wait for.
 func (f *Feed) Hold(on bool) { f.hold = on }
 
 // Cursor returns the place after the records that Next has returned.

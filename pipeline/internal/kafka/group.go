@@ -78,7 +78,7 @@ func (g *Group) Run(ctx context.Context) error {
 	for {
 		err := g.client.Retry(ctx, "joining group "+g.opts.Name, func() error { return g.join(ctx) })
 		if ctx.Err() != nil {
-			return nil //nolint:nilerr // the error is the end of ctx
+			return nil
 		}
 		if err != nil {
 			return err

@@ -30,7 +30,7 @@ func (f *Feed) merge(out []Record) []Record {
 		}
 		limit, taken := f.awaited(first), len(out)
 		for !first.empty() && size < batchBytes && first.position() < limit &&
-			first.head().Time <= last && max(first.queue[0].seen, f.barrier) < safe {
+			first.head().Time <= last && first.queue[0].seen < safe {
 			out = append(out, first.pop())
 			size += out[len(out)-1].Size()
 		}

@@ -46,7 +46,7 @@ func (f *Feed) schedule() {
 	var need moment
 	for _, l := range f.lanes {
 		if !l.empty() {
-			need = max(need, l.queue[len(l.queue)-1].seen, f.barrier)
+			need = max(need, l.queue[len(l.queue)-1].seen)
 		}
 	}
 	stale := f.suspect || f.known < need || time.Since(f.described) > describeInterval

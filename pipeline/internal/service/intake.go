@@ -20,17 +20,18 @@ import (
 type intake struct {
 	*Service
 	stop   context.Context
+	join   func() // nil once it has been called
 	leave  func()
 	feed   *kafka.Feed
 	b      batch.Builder
 	stored kafka.Cursor // as of the last batch
 
-	share kafka.Share
-	// Before it decides for the share, the instance reads the output topics up to these offsets.
-	// unread counts the partitions of decisions that are short of theirs, and is -1 once it decides.
+	share  kafka.Share
+	owning bool // the engine may be deciding for some share
+	// While takeover is set, the instance reads the output topics up to these offsets, applies only
+	// the input that those records answer, and decides nothing.
 	takeover map[string][]int64
-	unread   int
-	owning   bool // the engine may be deciding for some share
+	since    time.Time // when the latest takeover began
 
 	backlog map[string][]int64 // the ends of the input when the instance started
 
@@ -39,36 +40,17 @@ type intake struct {
 	decisions uint64    // the processor's count before it
 }
 
-func (s *Service) openIntake(ctx, stop context.Context, leave func()) (kafka.Stream, error) {
+func (s *Service) openIntake(ctx, stop context.Context, join, leave func()) (kafka.Stream, error) {
 	cursor, err := parseCursor(s.proc.Mark(cursorMark))
 	if err != nil {
 		return nil, err
 	}
-	in := &intake{Service: s, stop: stop, leave: leave, stored: cursor, owning: true}
+	in := &intake{Service: s, stop: stop, join: join, leave: leave, stored: cursor, owning: true}
 	if in.backlog, err = s.ends(ctx, s.topics.Sources()); err != nil {
 		return nil, err
 	}
 	in.feed, err = s.client.OpenFeed(ctx, kafka.FeedOptions{Sources: s.sources, From: cursor, AcceptLoss: s.opts.AcceptLoss})
 	return in, err
-}
-
-func (s *Service) ends(ctx context.Context, sources []kafka.Source) (_ map[string][]int64, err error) {
-	ends := make(map[string][]int64)
-	for _, source := range sources {
-		if ends[source.Topic], err = s.client.Offsets(ctx, source.Topic, kafka.Latest); err != nil {
-			return nil, err
-		}
-	}
-	return ends, nil
-}
-
-func reached(cursor kafka.Cursor, ends map[string][]int64) bool {
-	for topic, offsets := range ends {
-		if !cursor[topic].Reached(offsets) {
-			return false
-		}
-	}
-	return true
 }
 
 func (in *intake) Close() {
@@ -84,24 +66,12 @@ func (in *intake) Next(ctx context.Context) (*message.Message, error) {
 		if stopping && in.drained() {
 			return nil, io.EOF
 		}
-		// Without a share, wait. To follow the input and decide later would change the decisions.
-		share, held := in.group.Share()
-		if !held {
-			select {
-			case <-in.group.Changed():
-			case <-time.After(100 * time.Millisecond):
-			case <-ctx.Done():
-				return nil, ctx.Err()
-			}
+		if proceed, err := in.belong(ctx); err != nil {
+			return nil, err
+		} else if !proceed {
 			continue
 		}
-		if share.Term != in.share.Term {
-			if err := in.receive(ctx, share); err != nil {
-				return nil, err
-			}
-			continue
-		}
-		in.feed.Hold(stopping || in.crowded.Load())
+		in.feed.Hold(stopping || in.takeover != nil || in.crowded.Load())
 		records, err := in.feed.Next(ctx)
 		if err != nil {
 			return nil, err
@@ -122,43 +92,10 @@ func (in *intake) acknowledged() {
 		in.decisions = decisions
 		in.metrics.deciding.Observe(time.Since(in.began).Seconds())
 	}
-	if in.takeover == nil && in.term.Swap(int64(in.share.Term)) == 0 {
+	if in.takeover == nil && in.share.Term > 0 && in.term.Swap(int64(in.share.Term)) == 0 {
 		in.opts.Log.Info("deciding for a share of the campaigns", "partitions", in.share.Mine, "of", in.share.Partitions)
 	}
 	in.rouse()
-}
-
-// receive begins to take over a share.
-func (in *intake) receive(ctx context.Context, share kafka.Share) (err error) {
-	in.term.Store(0)
-	if in.takeover, err = in.ends(ctx, in.sources[len(topics.Inputs):]); err != nil {
-		return err
-	}
-	in.share, in.unread = share, 0
-	cursor, decisions := in.feed.Cursor(), in.topics.Decisions()
-	for partition, end := range in.takeover[decisions] {
-		if at := cursor[decisions].Offsets; end > 0 && (partition >= len(at) || at[partition] < end) {
-			in.unread++
-		}
-	}
-	in.feed.Barrier()
-	in.began = time.Now()
-	in.takeOver(cursor)
-	return nil
-}
-
-// takeOver lets the engine decide if all that was published before the share is adopted.
-func (in *intake) takeOver(cursor kafka.Cursor) {
-	if in.takeover != nil && reached(cursor, in.takeover) {
-		in.takeover = nil
-		in.own()
-	}
-}
-
-func (in *intake) own() {
-	in.b.Own(in.share.Partitions, in.share.Mine)
-	in.b.Resume()
-	in.owning, in.unread = true, -1
 }
 
 // pack turns records into frames.
@@ -173,30 +110,24 @@ func (in *intake) pack(records []kafka.Record) {
 				r.Header(processor.OffsetMetadata), r.Value))
 		case decisions:
 			adopted = in.adopt(r) || adopted
-			if ends := in.takeover[decisions]; r.Partition < len(ends) && r.Offset+1 == ends[r.Partition] && in.unread > 0 {
-				in.unread--
-			}
 		default:
 			in.input(r, horizon)
 		}
 	}
 	// An adopted decision can make the next one due, or overturn ours.
-	if adopted && in.unread < 0 {
+	if adopted && in.takeover == nil {
 		in.b.Resume()
 	}
 	// The cursor also moves without records: past transaction markers, gaps and an accepted loss.
 	cursor := in.feed.Cursor()
-	if in.takeOver(cursor); !cursor.Equal(in.stored) {
+	if in.endTakeover(cursor); !cursor.Equal(in.stored) {
 		mark(&in.b, cursorMark, cursor)
 		in.stored = cursor
 	}
 }
 
 func (in *intake) input(r *kafka.Record, horizon int64) {
-	switch {
-	case in.unread == 0: // from the very record after the last published decision
-		in.own()
-	case in.unread > 0 && in.owning: // what follows may have been answered already
+	if in.takeover != nil && in.owning { // this has been answered already
 		in.b.Own(1, nil)
 		in.owning = false
 	}
@@ -244,7 +175,7 @@ func (in *intake) drained() bool {
 }
 
 func (in *intake) report() {
-	p := &progress{lag: in.feed.Lag(), connected: in.feed.Connected(), stopping: in.stop.Err() != nil}
+	p := &progress{lag: in.feed.Lag(), connected: in.feed.Connected(), joined: in.join == nil, stopping: in.stop.Err() != nil}
 	in.caughtUp.Store(in.feed.CaughtUp())
 	if in.backlog != nil && p.connected && in.term.Load() != 0 && reached(in.feed.Cursor(), in.backlog) {
 		in.backlog = nil

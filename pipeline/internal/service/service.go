@@ -70,6 +70,7 @@ type Service struct {
 type progress struct {
 	lag        map[string]int64
 	connected  bool
+	joined     bool // it has asked to join the group
 	recovering bool // it has not yet read all that was there at its start
 	stopping   bool
 }
@@ -113,7 +114,7 @@ func (s *Service) Run(ctx context.Context) error {
 	defer s.client.Close()
 	err := s.recover(ctx)
 	if ctx.Err() != nil {
-		return nil //nolint:nilerr // stopping while it starts is no failure
+		return nil
 	}
 	if err == nil {
 		err = s.serve(ctx)
@@ -171,15 +172,16 @@ func (s *Service) serve(stop context.Context) error {
 	member, leave := context.WithCancel(ctx)
 	defer leave()
 	var helpers sync.WaitGroup
-	for _, help := range []func(context.Context) error{s.group.Run, newCourier(s).run} {
+	start := func(help func(context.Context) error) {
 		helpers.Go(func() {
 			if err := help(member); err != nil {
 				end(err)
 			}
 		})
 	}
+	start(newCourier(s).run)
 	sub := kafka.NewSubscriber(func(ctx context.Context, _ string) (kafka.Stream, error) {
-		return s.openIntake(ctx, stop, leave)
+		return s.openIntake(ctx, stop, func() { start(s.group.Run) }, leave)
 	})
 	err := s.proc.Serve(ctx, sub, "input")
 	err = errors.Join(err, sub.Close(), sub.Err())
@@ -242,8 +244,8 @@ func (s *Service) Status() Status {
 		status.NotReady = "connecting to Kafka or loading the state"
 	case status.Paused:
 		status.NotReady = "paused for lack of disk space"
-	case !member:
-		status.NotReady = "not in the consumer group"
+	case !member && p.joined:
+		status.NotReady = "not in the consumer group, or disconnected from Kafka"
 	case !p.connected:
 		status.NotReady = "disconnected from Kafka"
 	case p.recovering:

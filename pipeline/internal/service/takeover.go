@@ -1,0 +1,80 @@
+package service
+
+import (
+	"context"
+	"time"
+
+	"github.com/sower/sower/pipeline/internal/kafka"
+	"github.com/sower/sower/pipeline/internal/topics"
+)
+
+// belong sees to the instance's place in its group, and reports whether it may read on.
+func (in *intake) belong(ctx context.Context) (proceed bool, err error) {
+	// It joins only when it is close behind the others, or its share would wait for its recovery.
+	if in.join != nil {
+		if in.takeover != nil {
+			return true, nil
+		}
+		if time.Since(in.since) > time.Duration(in.opts.Config.SessionTimeout) {
+			return false, in.beginTakeover(ctx)
+		}
+		in.join()
+		in.join = nil
+	}
+	share, held := in.group.Share()
+	if !held { // to follow the input and decide later would change the decisions
+		select {
+		case <-in.group.Changed():
+		case <-time.After(100 * time.Millisecond):
+		case <-ctx.Done():
+		}
+		return false, ctx.Err()
+	}
+	if share.Term != in.share.Term {
+		in.share = share
+		return false, in.beginTakeover(ctx)
+	}
+	return true, nil
+}
+
+func (in *intake) beginTakeover(ctx context.Context) (err error) {
+	in.term.Store(0)
+	if in.takeover, err = in.ends(ctx, in.sources[len(topics.Inputs):]); err != nil {
+		return err
+	}
+	in.since = time.Now()
+	in.began = in.since
+	in.endTakeover(in.feed.Cursor())
+	return nil
+}
+
+// endTakeover lets the engine decide for the share, once all that was published before is adopted.
+func (in *intake) endTakeover(cursor kafka.Cursor) {
+	if in.takeover == nil || !reached(cursor, in.takeover) {
+		return
+	}
+	if in.takeover = nil; in.share.Term > 0 {
+		in.b.Own(in.share.Partitions, in.share.Mine)
+		in.b.Resume()
+		in.owning = true
+	}
+}
+
+func (s *Service) ends(ctx context.Context, sources []kafka.Source) (_ map[string][]int64, err error) {
+	ends := make(map[string][]int64)
+	for _, source := range sources {
+		if ends[source.Topic], err = s.client.Offsets(ctx, source.Topic, kafka.Latest); err != nil {
+			return nil, err
+		}
+	}
+	return ends, nil
+}
+
+func reached(cursor kafka.Cursor, ends map[string][]int64) bool {
+	for topic, offsets := range ends {
+		if !cursor[topic].Reached(offsets) {
+			return false
+		}
+	}
+	return true
+}
