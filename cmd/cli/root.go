@@ -31,6 +31,7 @@ It reads edges, campaigns and feedback as JSON events, from Kafka or from files,
 		s.replayCommand(),
 		s.simulateCommand(),
 		s.demoCommand(),
+		generateCommand(),
 
 		s.stateCommand(),
 		s.configCommand(),
