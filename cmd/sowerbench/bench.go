@@ -1,0 +1,132 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"github.com/sower/sower/cmd/sowerbench/internal/child"
+	"github.com/sower/sower/cmd/sowerbench/internal/report"
+)
+
+// bench is what the rows share.
+type bench struct {
+	options
+	root   string           // the scratch folder
+	runner child.Runner     // its folder is the current row's
+	graphs map[string]input // by path
+}
+
+// resolve checks the paths and makes them absolute, for children run in other folders.
+func (o *options) resolve() (err error) {
+	binaries := map[string]*string{"sower": &o.sower}
+	for name, path := range o.peers {
+		binaries[strings.ToLower(name)] = path
+	}
+	for flag, path := range binaries {
+		if *path == "" {
+			continue
+		}
+		if *path, err = exec.LookPath(*path); err == nil {
+			*path, err = filepath.Abs(*path)
+		}
+		if err != nil {
+			return fmt.Errorf("--%s: %w", flag, err)
+		}
+	}
+	o.data, err = filepath.Abs(o.data)
+	return err
+}
+
+// measure prints each row as it ends. One that fails says so in its place, and the others go on.
+func measure(ctx context.Context, o options, chosen []row, out, progress io.Writer) error {
+	root, err := os.MkdirTemp(o.scratch, "sowerbench")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(root)
+	if root, err = filepath.Abs(root); err != nil {
+		return err
+	}
+	b := &bench{options: o, root: root, graphs: map[string]input{}}
+	if err := b.build(ctx); err != nil {
+		return err
+	}
+	fmt.Fprintf(out, "Hardware: %s.\n", report.Hardware())
+	if yardstick, err := b.yardstick(); err == nil {
+		fmt.Fprintf(out, "Yardstick at the start: %s.\n", report.Time(yardstick))
+	}
+	var failed []string
+	for i, r := range chosen {
+		if i == 0 || chosen[i-1].table != r.table {
+			fmt.Fprintf(out, "\n## %s\n\n%s", r.table, report.Head)
+		}
+		began := time.Now()
+		text, err := b.row(ctx, r)
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		} else if err != nil {
+			text, failed = report.Failure(r.title, err), append(failed, r.name)
+		}
+		if _, err := io.WriteString(out, text); err != nil {
+			return err
+		}
+		fmt.Fprintf(progress, "%s took %s\n", r.name, report.Time(time.Since(began).Seconds()))
+	}
+	if failed != nil {
+		return fmt.Errorf("could not measure %s; the tables say why", strings.Join(failed, ", "))
+	}
+	return nil
+}
+
+// build builds sower, unless a binary was given.
+func (b *bench) build(ctx context.Context) error {
+	if b.sower != "" {
+		return nil
+	}
+	b.sower = filepath.Join(b.root, "sower")
+	ctx, cancel := context.WithTimeout(ctx, b.timeout)
+	defer cancel()
+	said, err := exec.CommandContext(ctx, "go", "build", "-o", b.sower, "github.com/sower/sower/cmd/sower").CombinedOutput()
+	if err != nil {
+		return fmt.Errorf("cannot build sower; run this inside its module, or pass --sower: %w\n%s", err, said)
+	}
+	return nil
+}
+
+func (b *bench) row(ctx context.Context, r row) (string, error) {
+	b.runner = child.Runner{Dir: filepath.Join(b.root, r.name), Timeout: b.timeout}
+	if err := os.Mkdir(b.runner.Dir, 0o700); err != nil {
+		return "", err
+	}
+	defer debug.FreeOSMemory()
+	defer os.RemoveAll(b.runner.Dir)
+	lines, err := r.job(ctx, b)
+	for i, l := range lines {
+		if lines[i].Job = r.title; l.Job != "" {
+			lines[i].Job += ": " + l.Job
+		}
+	}
+	return report.Rows(lines), err
+}
+
+// yardstick returns the seconds of a fixed job on Epinions.
+func (b *bench) yardstick() (float64, error) {
+	g, err := b.public(epinions)
+	if err != nil {
+		return 0, err
+	}
+	return g.Yardstick().Seconds(), nil
+}
+
+// scaled applies --scale to a size.
+func (b *bench) scaled(size, least int) int {
+	return max(least, int(math.Round(float64(size)*b.scale)))
+}

@@ -1,0 +1,124 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/sower/sower/cmd/sowerbench/internal/peer"
+	"github.com/sower/sower/cmd/sowerbench/internal/report"
+	"github.com/sower/sower/cmd/sowerbench/internal/talk"
+)
+
+// turn makes the run of that number, from 0, and returns one measurement for each of the row's jobs.
+type turn func(number int) ([]report.Run, error)
+
+// entrant is a program that takes turns on a row.
+type entrant struct {
+	name string
+	run  turn
+}
+
+// contest is the entrants of a row, and its jobs.
+type contest struct {
+	jobs     []string // none for a row that is one job
+	peers    []entrant
+	sower    func(s talk.Sower, number int) ([]report.Run, error)
+	worlds   int  // if not zero, every entrant makes this many runs, however long they take
+	peerless bool // a peer of the row was not given, so sower's time is also told in yardsticks
+}
+
+// enter adds a peer to a contest if its binary was given. Prepare writes its files.
+func (b *bench) enter(c *contest, name string, g input, prepare func(peer.Program) (turn, error)) error {
+	p := peer.Program{Runner: b.runner, Path: *b.peers[name], Net: g.Network}
+	if p.Path == "" {
+		c.peerless = true
+		return nil
+	}
+	p.Dir = filepath.Join(p.Dir, name)
+	if err := os.Mkdir(p.Dir, 0o700); err != nil {
+		return err
+	}
+	run, err := prepare(p)
+	c.peers = append(c.peers, entrant{name, run})
+	return err
+}
+
+// hold runs the peers, sower on one core and sower on two, in turn, and compares their times.
+func (b *bench) hold(ctx context.Context, c contest) ([]report.Line, error) {
+	entrants := c.peers
+	for i, name := range []string{"sower, 1 core", "sower, 2 cores"} {
+		s := talk.Sower{Runner: b.runner, Path: b.sower, Cores: i + 1}
+		entrants = append(entrants, entrant{name, func(number int) ([]report.Run, error) { return c.sower(s, number) }})
+	}
+	var before, after float64
+	var err error
+	if c.peerless {
+		if before, err = b.yardstick(); err != nil {
+			return nil, err
+		}
+	}
+	lines, err := b.alternate(ctx, c, entrants)
+	if err == nil && c.peerless {
+		after, err = b.yardstick()
+	}
+	if err != nil {
+		return nil, err
+	}
+	for i := range lines {
+		l, place := &lines[i], i%len(entrants)
+		if place < len(c.peers) {
+			continue
+		}
+		for _, rival := range lines[i-place:][:len(c.peers)] {
+			l.Remarks = append(l.Remarks, fmt.Sprintf("%s× %s's speed", report.Figure(rival.Seconds()/l.Seconds()), rival.Program))
+		}
+		if c.peerless {
+			l.Remarks = append(l.Remarks, report.Figure(2*l.Seconds()/(before+after))+" yardsticks")
+		}
+	}
+	return lines, nil
+}
+
+// alternate returns, job by job, a line for each entrant.
+func (b *bench) alternate(ctx context.Context, c contest, entrants []entrant) ([]report.Line, error) {
+	if c.jobs == nil {
+		c.jobs = []string{""}
+	}
+	var lines []report.Line
+	for _, job := range c.jobs {
+		for _, e := range entrants {
+			lines = append(lines, report.Line{Job: job, Program: e.name})
+		}
+	}
+	runs, patience, spent := b.runs, b.patience, make([]time.Duration, len(entrants))
+	if c.worlds > 0 {
+		runs, patience = c.worlds, math.MaxInt64
+	}
+	for number := 0; number < runs && ctx.Err() == nil; number++ {
+		for i, e := range entrants {
+			if number > 0 && spent[i] >= patience {
+				continue
+			}
+			began := time.Now()
+			results, err := e.run(number)
+			if err != nil {
+				return nil, fmt.Errorf("%s, run %d: %w", e.name, number+1, err)
+			}
+			spent[i] += time.Since(began)
+			for job, r := range results {
+				l := &lines[job*len(entrants)+i]
+				l.Runs = append(l.Runs, r)
+			}
+		}
+	}
+	return lines, ctx.Err()
+}
+
+// measured joins what a peer took to what it reached.
+func measured(u peer.Usage, reach float64) report.Run {
+	return report.Run{Time: u.Time, Peak: u.Peak, Reach: reach}
+}

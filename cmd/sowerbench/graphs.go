@@ -1,0 +1,110 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/sower/sower/cmd/sowerbench/internal/network"
+	"github.com/sower/sower/cmd/sowerbench/internal/talk"
+)
+
+// dataSet is a public graph under --data.
+type dataSet struct {
+	file, seeds string
+	flags       []string // with which sower reads it
+}
+
+var (
+	epinions = dataSet{"graphs/soc-Epinions1.txt.gz", "", nil}
+	dblp     = dataSet{"graphs/com-dblp.txt.gz", "links/dblp-seeds.txt", []string{"--undirected"}}
+	grQc     = dataSet{"graphs/ca-GrQc.txt.gz", "links/grqc-seeds.txt", nil}
+	netHEPT  = dataSet{"graphs/nethept-ic.txt.gz", "links/nethept-seeds.txt", []string{"--columns", "from,to,-"}}
+)
+
+// input is a graph, and the flags that give sower the same.
+type input struct {
+	*network.Network
+	flags []string
+}
+
+func (g input) with(flags ...string) input { return input{g.Network, slices.Concat(g.flags, flags)} }
+
+func (g input) String() string { return count(g.Nodes(), "nodes, ") + count(g.Size(), "edges") }
+
+func count(n int, things string) string { return humanize.Comma(int64(n)) + " " + things }
+
+// converse checks that sower has loaded a graph of the same size before it calls talk.
+func (g input) converse(ctx context.Context, s talk.Sower, then func(*talk.Session) error) (peak int64, err error) {
+	return s.Converse(ctx, g.flags, func(session *talk.Session) error {
+		if status := session.Status; status.Nodes != g.Nodes() || status.Edges != g.Size() {
+			return fmt.Errorf("sower holds %d nodes and %d edges, not %v", status.Nodes, status.Edges, g)
+		}
+		return then(session)
+	})
+}
+
+func (b *bench) public(d dataSet) (input, error) {
+	g, err := b.read(filepath.Join(b.data, d.file), d.flags...)
+	if errors.Is(err, os.ErrNotExist) {
+		err = fmt.Errorf("--data has no %s", d.file)
+	}
+	return g, err
+}
+
+// read reads a file once.
+func (b *bench) read(path string, flags ...string) (input, error) {
+	if g, ok := b.graphs[path]; ok {
+		return g, nil
+	}
+	net, err := network.Read(path, slices.Contains(flags, "--undirected"))
+	if err != nil {
+		return input{}, err
+	}
+	b.graphs[path] = input{net, append([]string{"--graph", path}, flags...)}
+	return b.graphs[path], nil
+}
+
+// generated returns a graph from sower's generator, with LiveJournal's density, at --scale.
+func (b *bench) generated(ctx context.Context, nodes int) (input, error) {
+	nodes = b.scaled(nodes, 20)
+	path := filepath.Join(b.root, fmt.Sprintf("generated-%d.txt", nodes))
+	if _, ok := b.graphs[path]; !ok {
+		if err := b.generate(ctx, path, nodes, int(int64(nodes)*liveJournalEdges/liveJournalNodes)); err != nil {
+			return input{}, err
+		}
+	}
+	return b.read(path)
+}
+
+func (b *bench) generate(ctx context.Context, path string, nodes, edges int) error {
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	_, err = b.runner.Run(ctx, file, b.sower, "generate", "--nodes", strconv.Itoa(nodes), "--edges", strconv.Itoa(edges))
+	return errors.Join(err, file.Close())
+}
+
+func (b *bench) seeds(d dataSet, g input) ([]network.Node, error) {
+	text, err := os.ReadFile(filepath.Join(b.data, d.seeds))
+	if err != nil {
+		return nil, err
+	}
+	var seeds []network.Node
+	for name := range strings.FieldsSeq(string(text)) {
+		v, err := g.Lookup(name)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", d.seeds, err)
+		}
+		seeds = append(seeds, v)
+	}
+	return seeds, nil
+}

@@ -1,0 +1,91 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/sower/sower/cmd/sowerbench/internal/network"
+	"github.com/sower/sower/cmd/sowerbench/internal/report"
+	"github.com/sower/sower/cmd/sowerbench/internal/talk"
+)
+
+// hardRow chooses 50 seeds at once, and plays an adaptive campaign in world 0, on an awkward graph.
+// Simulation is slow where reach is wide, so it takes a tenth of --simulations.
+func hardRow(prepare func(context.Context, *bench) (g input, about string, err error)) job {
+	return func(ctx context.Context, b *bench) ([]report.Line, error) {
+		g, about, err := prepare(ctx, b)
+		if err != nil {
+			return nil, err
+		}
+		o := newOneshot(g, 50, max(1, b.simulations/10))
+		jobs := []string{about + "`oneshot`, " + count(o.count, "seeds"), about + "`adaptive`, budget 100"}
+		return b.hold(ctx, contest{jobs: jobs, sower: func(s talk.Sower, _ int) ([]report.Run, error) {
+			once, err := o.play(ctx, s, 0)
+			if err != nil {
+				return nil, err
+			}
+			adaptive, _, err := playAdaptive(ctx, s, g, 0, 100)
+			return []report.Run{once, adaptive}, err
+		}})
+	}
+}
+
+// skewed gives every edge of Epinions a probability of its own.
+func skewed(_ context.Context, b *bench) (input, string, error) {
+	g, err := b.public(epinions)
+	if err != nil {
+		return g, "", err
+	}
+	path := filepath.Join(b.runner.Dir, "skewed.txt")
+	g = input{g.Under(network.Skewed), []string{"--graph", path, "--columns", "from,to,p"}}
+	var rows []byte
+	for e, p := range g.Edges {
+		rows = fmt.Appendln(rows, g.Name(e.From), g.Name(e.To), p)
+	}
+	return g, "", os.WriteFile(path, rows, 0o600)
+}
+
+// giant is far above Epinions' percolation threshold, so many RR sets hold its whole core.
+func giant(_ context.Context, b *bench) (input, string, error) {
+	return b.epinionsUnder(network.Uniform(0.1), "--p", "0.1")
+}
+
+func threshold(_ context.Context, b *bench) (input, string, error) {
+	return b.epinionsUnder(network.Threshold, "--model", "lt")
+}
+
+func (b *bench) epinionsUnder(law func(*network.Network) network.Law, flags ...string) (input, string, error) {
+	g, err := b.public(epinions)
+	if err != nil {
+		return g, "", err
+	}
+	return input{g.Under(law), g.flags}.with(flags...), "", nil
+}
+
+// hub adds to a sparse graph of a million nodes one that all influence. It influences every
+// hundredth in turn, so many sets pass through it, and its in-edges price it out of an adaptive campaign.
+func hub(ctx context.Context, b *bench) (input, string, error) {
+	nodes, path := b.scaled(1_000_000, 20), filepath.Join(b.runner.Dir, "hub.txt")
+	if err := b.generate(ctx, path, nodes, 2*nodes); err != nil {
+		return input{}, "", err
+	}
+	var rows []byte
+	for v := range nodes {
+		if rows = fmt.Appendln(rows, v, nodes); v%100 == 0 {
+			rows = fmt.Appendln(rows, nodes, v)
+		}
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+	if err != nil {
+		return input{}, "", err
+	}
+	_, err = file.Write(rows)
+	if err := errors.Join(err, file.Close()); err != nil {
+		return input{}, "", err
+	}
+	g, err := b.read(path)
+	return g, count(nodes, "in-edges, "), err
+}

@@ -1,0 +1,62 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"path/filepath"
+	"time"
+
+	"github.com/sower/sower/cmd/sowerbench/internal/report"
+	"github.com/sower/sower/cmd/sowerbench/internal/talk"
+)
+
+// The size of LiveJournal, and the budget of campaigns on generated graphs.
+const (
+	liveJournalNodes = 4_800_000
+	liveJournalEdges = 69_000_000
+	largeBudget      = 500
+)
+
+// largeRow plays a campaign on a generated graph of LiveJournal's size.
+func largeRow(ctx context.Context, b *bench) ([]report.Line, error) {
+	g, err := b.generated(ctx, liveJournalNodes)
+	if err != nil {
+		return nil, err
+	}
+	return b.hold(ctx, contest{jobs: loadAndPlay(g), sower: func(s talk.Sower, _ int) ([]report.Run, error) {
+		r, load, err := playAdaptive(ctx, s, g, 0, largeBudget)
+		return []report.Run{load, r}, err
+	}})
+}
+
+func loadAndPlay(g input) []string {
+	return []string{"reading " + g.String(), count(g.Size(), "edges, `adaptive`, budget 500")}
+}
+
+// restartRow stores that graph with a campaign under way. Each run then starts a process on the
+// state, settles the open seed and waits for the next.
+func restartRow(ctx context.Context, b *bench) ([]report.Line, error) {
+	g, err := b.generated(ctx, liveJournalNodes)
+	if err != nil {
+		return nil, err
+	}
+	stored := input{g.Network, []string{"--state", filepath.Join(b.runner.Dir, "state")}}
+	campaign := talk.NewCampaign("c", g.Network, 0, largeBudget)
+	if _, err := g.with(stored.flags...).converse(ctx, talk.Sower{Runner: b.runner, Path: b.sower, Cores: 2}, campaign.Step); err != nil {
+		return nil, err
+	}
+	jobs := []string{g.String() + ", until it answers", "until the campaign's next seed"}
+	return b.hold(ctx, contest{jobs: jobs, sower: func(s talk.Sower, _ int) ([]report.Run, error) {
+		if campaign.Done() {
+			return nil, errors.New("the campaign has ended; lower --runs")
+		}
+		var ready, next report.Run
+		peak, err := stored.converse(ctx, s, func(session *talk.Session) error {
+			err := campaign.Step(session)
+			ready.Time, next.Time = session.Loaded, time.Since(session.Began)
+			return err
+		})
+		next.Peak, next.Reach = peak, float64(campaign.Reach())
+		return []report.Run{ready, next}, err
+	}})
+}

@@ -1,0 +1,64 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/sower/sower/cmd/sowerbench/internal/network"
+	"github.com/sower/sower/cmd/sowerbench/internal/peer"
+	"github.com/sower/sower/cmd/sowerbench/internal/report"
+	"github.com/sower/sower/cmd/sowerbench/internal/talk"
+)
+
+const linkCount = 50
+
+var recommenders = map[string]func(peer.Program, []network.Node) (peer.Recommender, error){ais: peer.NewAIS, scalim: peer.NewScaLIM}
+
+// linksRow recommends links from a data set's seeds, beside the named peers.
+func linksRow(d dataSet, peers ...string) job {
+	return func(ctx context.Context, b *bench) ([]report.Line, error) {
+		g, err := b.public(d)
+		if err != nil {
+			return nil, err
+		}
+		seeds, err := b.seeds(d, g)
+		if err != nil {
+			return nil, err
+		}
+		score := func(r report.Run, links []network.Link, err error) ([]report.Run, error) {
+			if err == nil && len(links) > linkCount {
+				err = fmt.Errorf("%d links were chosen, not %d", len(links), linkCount)
+			}
+			if err == nil {
+				r.Reach, err = g.Gain(seeds, links, b.simulations)
+			}
+			return []report.Run{r}, err
+		}
+		c := contest{sower: func(s talk.Sower, _ int) ([]report.Run, error) { return score(playLinks(ctx, s, g, seeds)) }}
+		for _, name := range peers {
+			err := b.enter(&c, name, g, func(p peer.Program) (turn, error) {
+				program, err := recommenders[name](p, seeds)
+				return func(number int) ([]report.Run, error) {
+					links, usage, err := program.Recommend(ctx, number, linkCount)
+					return score(measured(usage, 0), links, err)
+				}, err
+			})
+			if err != nil {
+				return nil, err
+			}
+		}
+		return b.hold(ctx, c)
+	}
+}
+
+func playLinks(ctx context.Context, s talk.Sower, g input, seeds []network.Node) (report.Run, []network.Link, error) {
+	r, decisions, err := plan(ctx, s, g, talk.Event{Strategy: "links", Count: linkCount, Seeds: g.Names(seeds)}, "link")
+	links := make([]network.Link, len(decisions))
+	for i, d := range decisions {
+		from, fromErr := g.Lookup(d.From)
+		to, toErr := g.Lookup(d.To)
+		links[i], err = network.Link{Edge: network.Edge{From: from, To: to}, P: d.P}, errors.Join(err, fromErr, toErr)
+	}
+	return r, links, err
+}

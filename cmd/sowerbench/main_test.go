@@ -1,0 +1,178 @@
+//go:build unix
+
+package main
+
+import (
+	"bytes"
+	"compress/gzip"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/sower/sower/cmd/cli"
+	"github.com/sower/sower/cmd/sowerbench/internal/child"
+	"github.com/sower/sower/pipeline"
+)
+
+// TestMain lets the test binary stand in for sowerbench's own children and, through a link, for sower.
+func TestMain(m *testing.M) {
+	switch {
+	case filepath.Base(os.Args[0]) == "sower":
+		cli.Main()
+	case len(os.Args) > 1 && (os.Args[1] == child.Verb || os.Args[1] == driveVerb):
+		main()
+	}
+	os.Exit(m.Run())
+}
+
+// rig is a data folder in which every graph is the same tiny one, with sower and fake peers beside it.
+type rig struct {
+	t   *testing.T
+	dir string
+}
+
+func newRig(t *testing.T) rig {
+	r := rig{t, t.TempDir()}
+	var graph bytes.Buffer
+	zipped := gzip.NewWriter(&graph)
+	require.NoError(t, pipeline.Generate{Nodes: 120, Edges: 500, Seed: 1}.Write(t.Context(), zipped))
+	require.NoError(t, zipped.Close())
+	for _, d := range []dataSet{epinions, dblp, grQc} {
+		r.write(d.file, graph.String())
+	}
+	r.write(grQc.seeds, "7\n8\n")
+	self, err := os.Executable()
+	require.NoError(t, err)
+	require.NoError(t, os.Symlink(self, filepath.Join(r.dir, "sower")))
+	return r
+}
+
+func (r rig) write(name, text string) string {
+	path := filepath.Join(r.dir, name)
+	require.NoError(r.t, os.MkdirAll(filepath.Dir(path), 0o700))
+	require.NoError(r.t, os.WriteFile(path, []byte(text), 0o700))
+	return path
+}
+
+func (r rig) fake(name, script string) string {
+	return "--" + name + "=" + r.write(name, "#!/bin/sh\nset -e\n"+script)
+}
+
+// The columns of a table.
+const (
+	jobCell = iota
+	programCell
+	runsCell
+	reachCell
+	timeCell
+	memoryCell
+	comparedCell
+)
+
+// bench runs sowerbench, and returns the cells of its tables' rows.
+func (r rig) bench(status int, args ...string) (table [][]string) {
+	r.t.Helper()
+	var stdout, stderr strings.Builder
+	scratch := r.t.TempDir()
+	args = append([]string{
+		"--data", r.dir, "--sower", filepath.Join(r.dir, "sower"), "--scratch", scratch, "--runs=1", "--simulations=50",
+	}, args...)
+	require.Equal(r.t, status, run(args, &stdout, &stderr), "%s%s", &stdout, &stderr)
+	left, err := os.ReadDir(scratch)
+	require.NoError(r.t, err)
+	assert.Empty(r.t, left)
+	for line := range strings.Lines(stdout.String()) {
+		if strings.HasPrefix(line, "| ") && !strings.HasPrefix(line, "| Job") {
+			table = append(table, strings.Split(line[2:len(line)-3], " | "))
+		}
+	}
+	return table
+}
+
+func figure(t *testing.T, cell string) float64 {
+	x, err := strconv.ParseFloat(cell, 64)
+	require.NoError(t, err)
+	return x
+}
+
+func TestPeerPlaysTheSameWorlds(t *testing.T) {
+	r := newRig(t)
+	// Its reach is the number of live edges that it was given, and its times are 7, 1 and 2 seconds.
+	fake := r.fake("maple", `grep -q n=120 attribute.txt; test $(wc -c < graph_ic.inf) = 8000; echo >> calls
+echo SingleSpread $(wc -l < realization_0); set -- 0 7 1 2; shift $(wc -l < calls); echo SingleRuntime $1`)
+	table := r.bench(0, fake, "--worlds=3", "adaptive-100")
+
+	g, err := (&bench{options: options{data: r.dir}, graphs: map[string]input{}}).public(epinions)
+	require.NoError(t, err)
+	live := 0.0
+	for world := range 3 {
+		for range g.World(world).Live {
+			live++
+		}
+	}
+	require.Len(t, table, 3)
+	assert.Equal(t, []string{maple, "3", fmt.Sprintf("%.1f", live/3), "2.00 s"}, table[0][programCell:memoryCell])
+	for _, line := range table[1:] {
+		assert.Equal(t, "120.0", line[reachCell], "the budget is enough for everyone")
+		assert.Regexp(t, `^\d+ MiB$`, line[memoryCell])
+		assert.Contains(t, line[comparedCell], "× MAPLE's speed")
+	}
+}
+
+func TestPeersChoicesAreSimulated(t *testing.T) {
+	r := newRig(t)
+	table := r.bench(0, "oneshot-epinions", "links-grqc", "updates-each",
+		r.fake("subsim", `mkdir -p result/seed; echo 3 > result/seed/seed_graph; echo '|Time (sec): 0.25'`),
+		r.fake("scalim", `mkdir -p params/a; echo $(head -1 seeds_IM_2WC.txt) 119 1 > params/a/selected_edges_ScaLIM.txt
+echo '|Time (sec): 3'; exit 1`),
+		r.fake("dim", `for phase in build insert remove; do echo $phase seconds 4 sets 5000 reach $(wc -l < $2); done`))
+	require.Len(t, table, 15)
+	for i, time := range []string{"250 ms", "3.00 s"} {
+		fake, one, two := table[3*i], table[3*i+1], table[3*i+2]
+		assert.Equal(t, time, fake[timeCell])
+		assert.Positive(t, figure(t, fake[reachCell]))
+		assert.Greater(t, figure(t, one[reachCell]), figure(t, fake[reachCell]))
+		assert.Equal(t, one[reachCell], two[reachCell])
+	}
+	assert.Contains(t, table[4][comparedCell], "yardsticks", "AIS was not given")
+
+	built, inserted, removed := table[7], table[10], table[13]
+	assert.Contains(t, table[9][jobCell], "51 inserts")
+	assert.Equal(t, "52.0", table[9][reachCell], "the updates and their head line")
+	assert.NotEqual(t, built[reachCell], inserted[reachCell])
+	assert.Equal(t, built[reachCell], removed[reachCell])
+}
+
+func TestRowsOfSowerAlone(t *testing.T) {
+	table := newRig(t).bench(0, "--scale=0.0001", "large-restart", "growth-events", "hard-skewed")
+	require.Len(t, table, 12)
+	assert.Greater(t, figure(t, table[3][reachCell]), figure(t, table[2][reachCell]), "each restart seeds one more")
+	assert.Regexp(t, "× the time; .*× the memory", table[6][comparedCell])
+	assert.Equal(t, table[10][reachCell], table[11][reachCell])
+}
+
+func TestFailedRowIsReportedAndTheNextGoesOn(t *testing.T) {
+	r := newRig(t)
+	table := r.bench(1, r.fake("maple", "echo out of luck >&2; exit 3"), r.fake("subsim", "echo usage"),
+		"adaptive-100", "oneshot-dblp", "links-nethept", "updates-burst")
+	require.Len(t, table, 9)
+	assert.Regexp(t, "failed: MAPLE, run 1: .*status 3.*out of luck", table[0][comparedCell])
+	assert.Contains(t, table[1][comparedCell], "wrote 0 files")
+	assert.Contains(t, table[2][comparedCell], "--data has no graphs/nethept")
+
+	table = r.bench(1, r.fake("maple", "exec sleep 1000"), "--timeout=100ms", "adaptive-100")
+	assert.Contains(t, table[0][comparedCell], "still running after 100ms")
+}
+
+func TestWrongCalls(t *testing.T) {
+	r := newRig(t)
+	for _, arg := range []string{"nothing", "--runs=0", "--scale=0", "--maple=" + filepath.Join(r.dir, "absent")} {
+		assert.Empty(t, r.bench(2, arg))
+	}
+}

@@ -1,0 +1,70 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sower/sower/cmd/sowerbench/internal/report"
+)
+
+// The peers.
+const (
+	maple  = "MAPLE"
+	subsim = "SUBSIM"
+	ais    = "AIS"
+	scalim = "ScaLIM"
+	dim    = "DIM"
+)
+
+// The tables.
+const (
+	againstPeers = "Against peers"
+	atScale      = "At scale"
+	hardCases    = "Hard cases"
+)
+
+// job measures a row. The jobs of the lines that it returns are what they add to the row's title.
+type job func(ctx context.Context, b *bench) ([]report.Line, error)
+
+type row struct {
+	table, name, title string
+	job                job
+}
+
+var rows = []row{
+	{againstPeers, "adaptive-100", "`adaptive`, Epinions, budget 100", adaptiveRow(epinions, 100, 20)},
+	{againstPeers, "adaptive-500", "`adaptive`, Epinions, budget 500", adaptiveRow(epinions, 500, 20)},
+	{againstPeers, "adaptive-dblp", "`adaptive`, DBLP, budget 500", adaptiveRow(dblp, 500, 10)},
+	{againstPeers, "oneshot-dblp", "`oneshot`, DBLP, 500 seeds, ε = 0.01", oneshotRow(dblp, 500, 0.01)},
+	{againstPeers, "oneshot-epinions", "`oneshot`, Epinions, 50 seeds, default settings", oneshotRow(epinions, 50, 0)},
+	{againstPeers, "links-grqc", "`links`, GrQc, gain of 50 links", linksRow(grQc, ais, scalim)},
+	{againstPeers, "links-nethept", "`links`, NetHEPT, gain of 50 links", linksRow(netHEPT, ais, scalim)},
+	{againstPeers, "links-dblp", "`links`, DBLP, gain of 50 links", linksRow(dblp, scalim)},
+	{againstPeers, "updates-each", "Index of Epinions, current after each update", updatesRow(1000, each)},
+	{againstPeers, "updates-burst", "Index of Epinions, current after a burst", updatesRow(20_000, burst)},
+
+	{atScale, "large-adaptive", "Generated graph", largeRow},
+	{atScale, "large-restart", "Restart with `--state`", restartRow},
+	{atScale, "growth-edges", "Generated graph", edgesRow},
+	{atScale, "growth-events", "Edge events on Epinions with `--state`", eventsRow},
+	{atScale, "growth-campaigns", "Live campaigns on Epinions, `--memory 4GB`", campaignsRow},
+
+	{hardCases, "hard-skewed", "Epinions, skewed probabilities", hardRow(skewed)},
+	{hardCases, "hard-giant", "Epinions, `--p 0.1`", hardRow(giant)},
+	{hardCases, "hard-threshold", "Epinions, `--model lt`", hardRow(threshold)},
+	{hardCases, "hard-hub", "Generated graph with a hub", hardRow(hub)},
+}
+
+// choose returns the rows whose names start with one of the given, or all if none is given.
+func choose(prefixes []string) ([]row, error) {
+	for _, prefix := range prefixes {
+		if !slices.ContainsFunc(rows, func(r row) bool { return strings.HasPrefix(r.name, prefix) }) {
+			return nil, fmt.Errorf("no row's name starts with %q", prefix)
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(rows), func(r row) bool {
+		return len(prefixes) > 0 && !slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(r.name, prefix) })
+	}), nil
+}

@@ -1,0 +1,78 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"os"
+
+	"github.com/sower/sower/cmd/sowerbench/internal/network"
+	"github.com/sower/sower/cmd/sowerbench/internal/peer"
+	"github.com/sower/sower/cmd/sowerbench/internal/report"
+	"github.com/sower/sower/cmd/sowerbench/internal/talk"
+)
+
+// When sower's index is made current. DIM's always is.
+const (
+	each  = "each"
+	burst = "burst"
+)
+
+// dimBeta gives DIM about 1.4 million sets on Epinions.
+const dimBeta = "32"
+
+// watchedSeeds is the number of nodes, those with the most out-edges, whose reach an index estimates.
+const watchedSeeds = 50
+
+// updatesRow builds an index on Epinions less some of its edges, inserts those, and removes them again.
+func updatesRow(updates int, when string) job {
+	return func(ctx context.Context, b *bench) ([]report.Line, error) {
+		g, err := b.public(epinions)
+		if err != nil {
+			return nil, err
+		}
+		self, err := os.Executable()
+		if err != nil {
+			return nil, err
+		}
+		held, seeds := draw(g.Network, updates), g.Broadest(watchedSeeds)
+		own, err := peer.NewDriver(peer.Program{Runner: b.runner, Path: self, Net: g.Network}, held, seeds)
+		if err != nil {
+			return nil, err
+		}
+		c := contest{jobs: []string{"build", count(len(held), "inserts"), count(len(held), "removals")}}
+		c.sower = func(s talk.Sower, _ int) ([]report.Run, error) {
+			own.Env = []string{fmt.Sprint("GOMAXPROCS=", s.Cores)}
+			return phases(own.Drive(ctx, []string{driveVerb}, when))
+		}
+		err = b.enter(&c, dim, g, func(p peer.Program) (turn, error) {
+			driver, err := peer.NewDriver(p, held, seeds)
+			return func(int) ([]report.Run, error) { return phases(driver.Drive(ctx, nil, dimBeta)) }, err
+		})
+		if err != nil {
+			return nil, err
+		}
+		return b.hold(ctx, c)
+	}
+}
+
+// draw returns distinct edges, drawn uniformly and always the same, but no more than a tenth of all.
+func draw(net *network.Network, count int) []network.Edge {
+	edges := make([]network.Edge, 0, net.Size())
+	for e := range net.Edges {
+		edges = append(edges, e)
+	}
+	rand.New(rand.NewPCG(1, 1)).Shuffle(len(edges), func(i, j int) { edges[i], edges[j] = edges[j], edges[i] })
+	return edges[:min(count, 1+len(edges)/10)]
+}
+
+func phases(reported []peer.Phase, err error) ([]report.Run, error) {
+	var runs []report.Run
+	for _, p := range reported {
+		runs = append(runs, measured(p.Usage, p.Reach))
+	}
+	if err == nil {
+		runs[0].Note = report.Figure(float64(reported[0].Sets)/1e6) + " million sets"
+	}
+	return runs, err
+}
