@@ -144,7 +144,7 @@ func TestSimulateLinks(t *testing.T) {
 func TestSimulateDoesNotDependOnWorkers(t *testing.T) {
 	c := newComparison(t, generatedEdges(t, 200, 800), 2, 5)
 	c.job.Strategies, c.job.Worlds = []string{"adaptive,samples,snapshots,two-stage,links", `{"strategy":"probe","roots":20,"rounds":5}`}, 3
-	c.Config.Workers = 1
+	c.job.Baselines, c.Config.Workers = []string{"random", "random-friend", "top-degree"}, 1
 	want := c.rows()
 	c.Config.Workers = 5
 	require.Equal(t, want, c.rows())

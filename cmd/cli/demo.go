@@ -1,6 +1,9 @@
 package cli
 
 import (
+	"os/signal"
+	"syscall"
+
 	"github.com/spf13/cobra"
 
 	"github.com/sower/sower/config"
@@ -32,6 +35,7 @@ folder, with a simulated audience. It needs no files or services, ends by itself
 			}
 			job.Serve = job.Serve || cmd.Flags().Changed("http") && app.Config.HTTP != ""
 			job.Stdin, job.Stdout, job.Stderr = cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr()
+			signal.Ignore(syscall.SIGPIPE) // a reader that leaves early must not keep it from cleaning up
 			return app.Demo(cmd.Context(), job)
 		},
 	}

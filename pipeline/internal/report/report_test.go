@@ -52,9 +52,11 @@ func TestVerdictClaimsNoMoreThanTheWorldsShow(t *testing.T) {
 }
 
 func TestCSVHoldsNoFormula(t *testing.T) {
-	for name, want := range map[string]string{
-		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@x": "'@x", " =1": "' =1", "\t=1": "�=1", "a;=1": "a;'=1", `a,"b"`: `a,"b"`, "a=1": "a=1",
+	for _, pair := range [][2]string{
+		{"=1+1", "'=1+1"}, {"+1", "'+1"}, {"-1", "'-1"}, {"@x", "'@x"}, {" =1", "' =1"}, {"\t=1", "�=1"},
+		{"a;=1", "a;'=1"}, {`a,"b"`, `a,"b"`}, {"a=1", "a=1"},
 	} {
+		name, want := pair[0], pair[1]
 		rows, err := csv.NewReader(strings.NewReader(written(t, "csv", result(name, around(-2, 1))))).ReadAll()
 		require.NoError(t, err)
 		require.Equal(t, []string{want, "false", "10", "5", "5", "0", "38", "36", "40", "-2", "-3", "-1"}, rows[2])
