@@ -39,7 +39,6 @@ const (
 const (
 	defaultEpsilon = 0.1
 	defaultDelta   = 0.001
-	defaultMargin  = 0.025
 
 	// maxCount keeps one answer, which is held whole, to a few tens of megabytes.
 	maxCount = 100_000

@@ -159,4 +159,8 @@ func TestTinyProbabilitiesAreCertified(t *testing.T) {
 	if expect(t, d, "s>a p=1e-09 gain=1e-08, plan"); d[1].Ratio < 0.9 {
 		t.Errorf("ratio %g", d[1].Ratio)
 	}
+	d = tangle(t, handlers.Options{P: 1e-5}).Send(campaign("k", six))
+	if len(d) != 7 || d[6].Ratio < 0.7 || d[6].Limit != "" {
+		t.Errorf("decisions\n%s", lines(d))
+	}
 }

@@ -51,6 +51,10 @@ const (
 	maxGrowth = 16
 	rungs     = 160     // more than the rates that a search can visit; all its bounds hold together
 	cheap     = 1 << 21 // nodes and edges that sets can visit in a few milliseconds
+
+	// Without a margin of its own a search aims for the fine one while sets are few, and else for
+	// the coarse one. That takes a quarter of the sets, and gains under 1% less on the public graphs.
+	fineMargin, coarseMargin = 0.025, 0.05
 )
 
 func (s *search) run() *round {
@@ -96,7 +100,7 @@ func (s *search) round(index *rr.Index, want float64) *round {
 		r.support += sets
 	}
 	a := math.Log(2*rungs) - math.Log(s.Delta)
-	r.bound = total{r.Bound, s.problem.Ceiling()}.bounds(r.rate, a).High
+	r.bound = total{r.Bound, r.Ceiling}.bounds(r.rate, a).High
 	r.ratio = min(1, r.added.bounds(r.checkRate, a).Low/r.bound)
 	return r
 }
@@ -116,35 +120,40 @@ func checkShare(count int) float64 {
 // verifyRule returns the factor by which the sample must grow. If it gives up, it says why.
 //
 // The certificate alone passes early, because greedy is usually far better than 1 - 1/e. So the first
-// plan must also rest on 1/margin² sets for each link, which gives a typical link's gain a standard
-// error of at most margin. Later links inherit its rate.
+// plan must also meet a margin. Later links inherit its rate.
 func (s *search) verifyRule(r *round) (factor float64, shortfall string) {
 	g := s.c.Graph()
-	// room ends a search among links that add next to nothing, at a number of sets or of sets for each node.
+	// room is the growth that is left up to a number of sets or, if that is more, of sets for each node.
 	room := func(sets, perNode float64) float64 {
 		return max(sets, perNode*float64(g.Nodes())) / (r.rate * g.TotalValue())
 	}
-	if len(r.Links) == 0 {
-		return room(1<<20, 32), ""
-	}
-	if s.resumed == 0 {
-		margin, most := defaultMargin, room(1<<23, 32)
-		if s.Margin != nil {
-			margin, most = *s.Margin, math.Inf(1)
-		}
-		needed := float64(len(r.Links)) / (margin * margin)
-		// The links look better than they are on the selection sets, and more sets will find better ones.
-		if checked := r.support * r.rate / r.checkRate; checked < needed {
-			factor = min(max(1.1, 2*needed/(checked+r.Support)), most)
-		}
+	switch {
+	case len(r.Links) == 0:
+		return room(1e6, 32), ""
+	case s.resumed > 0:
+	case s.Margin != nil:
+		factor = r.growthFor(*s.Margin)
+	default:
+		factor = max(min(r.growthFor(fineMargin), room(3e6, 0)), min(r.growthFor(coarseMargin), room(8e6, 32)))
 	}
 	if r.ratio >= min(1-1/math.E, r.Covered/r.Bound)-s.Epsilon {
 		return factor, ""
 	}
-	if room(1<<23, 256) <= 1 {
+	if room(8e6, 256) <= 1 {
 		return factor, "the candidates add too little for the sample to certify more"
 	}
 	return max(factor, 2), ""
+}
+
+// growthFor returns the factor by which the sample must grow for the mean link's target to lie in
+// 1/margin² selection sets, so that its gain has a relative standard error of at most margin.
+func (r *round) growthFor(margin float64) float64 {
+	needed, checked := float64(len(r.Links))/(margin*margin), r.support*r.rate/r.checkRate
+	if checked >= needed {
+		return 0
+	}
+	// The links look better than they are on the selection sets, but more sets will find better ones.
+	return max(1.1, 2*needed/(checked+r.Support))
 }
 
 // paperRule returns the factor by which the sample must grow for the seeds to cover as many sets as

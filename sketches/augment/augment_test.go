@@ -38,7 +38,8 @@ func collect(c *Candidates) (links []Link) {
 func TestCandidatesMatchTheirDefinitions(t *testing.T) {
 	for seed := range uint64(10) {
 		g, seeds := network(t, seed)
-		usual := newCandidates(g, seeds).usual
+		blank := newCandidates(g, seeds)
+		usual := func(u, v graph.Node) Link { return blank.usual(u, v, blank.in(v)) }
 		var pairs, all, twoHop []Link
 		for u := range graph.Node(40) {
 			for v := range graph.Node(40) {

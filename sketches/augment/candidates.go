@@ -29,6 +29,9 @@ type Link struct {
 // Usual stands for the probability of a listed link that has none of its own.
 const Usual = -1
 
+// negligible is the probability below which a link counts as impossible; its figures could underflow.
+const negligible = 1e-30
+
 // Candidates is the links to choose from. They lead from a seed to a node that is none, are not
 // edges already, and have a probability above zero. They are valid until the graph changes.
 type Candidates struct {
@@ -36,19 +39,20 @@ type Candidates struct {
 	seeds   graph.Set
 	targets graph.Set // may hold more nodes than links lead to
 
-	size    float64 // at least their number
-	highest float64 // at least their highest probability
+	size     float64 // at least their number
+	highest  float64 // at least their highest probability
+	surveyed bool    // highest is exact
 
-	sources func(v graph.Node) iter.Seq[Link] // by falling probability, before any is ruled out
-	out, in map[graph.Node]float64            // the mean probabilities worked out so far
+	sources   func(v graph.Node) iter.Seq[Link] // by falling probability, before any is ruled out
+	out       map[graph.Node]float64            // the mean probability of each seed's edges
+	likeliest []float64                         // the highest probability into each target, or zero until it is needed
 }
 
 func newCandidates(g *graph.Graph, seeds graph.Set) *Candidates {
-	c := &Candidates{g: g, seeds: seeds, out: map[graph.Node]float64{}, in: map[graph.Node]float64{}}
+	c := &Candidates{g: g, seeds: seeds, highest: 1, out: map[graph.Node]float64{}, likeliest: make([]float64, g.Span())}
 	for u := range seeds.All() {
 		c.out[u] = mean(u, len(g.Out(u)), g.OutProbability)
 	}
-	c.highest = 1
 	return c
 }
 
@@ -73,12 +77,13 @@ func All(g *graph.Graph, seeds graph.Set) *Candidates {
 	// The ranking holds for every target. Silent seeds all take the target's own mean, so their place in it varies.
 	c.sources = func(v graph.Node) iter.Seq[Link] {
 		return func(yield func(Link) bool) {
+			in := c.in(v)
 			for a, b := ranked, silent; len(a)+len(b) > 0; {
 				next := &a
-				if len(a) == 0 || len(b) > 0 && c.usual(b[0], v).P > c.usual(a[0], v).P {
+				if len(a) == 0 || len(b) > 0 && c.usual(b[0], v, in).P > c.usual(a[0], v, in).P {
 					next = &b
 				}
-				if !yield(c.usual((*next)[0], v)) {
+				if !yield(c.usual((*next)[0], v, in)) {
 					return
 				}
 				*next = (*next)[1:]
@@ -110,8 +115,9 @@ func TwoHop(g *graph.Graph, seeds graph.Set) *Candidates {
 		}
 		slices.Sort(from)
 		var links []Link
+		in := c.in(v)
 		for _, u := range slices.Compact(from) {
-			links = append(links, c.usual(u, v))
+			links = append(links, c.usual(u, v, in))
 		}
 		slices.SortFunc(links, likelier)
 		return slices.Values(links)
@@ -129,7 +135,7 @@ func Listed(g *graph.Graph, seeds graph.Set, links []Link) *Candidates {
 			continue
 		}
 		if l.P == Usual {
-			l = c.usual(l.From, l.To)
+			l = c.usual(l.From, l.To, c.in(l.To))
 		}
 		into[l.To], seen[l.Pair] = append(into[l.To], l), true
 		c.targets.Add(l.To)
@@ -147,6 +153,23 @@ func likelier(a, b Link) int { return cmp.Or(cmp.Compare(b.P, a.P), cmp.Compare(
 // Size returns a bound on the number of candidates.
 func (c *Candidates) Size() float64 { return c.size }
 
+// ceiling bounds the probability of the candidates that lead to v. It is exact once they have been read.
+func (c *Candidates) ceiling(v graph.Node) float64 { return cmp.Or(c.likeliest[v], c.highest) }
+
+// survey makes highest exact, at the cost of reading the in-edges of all targets.
+func (c *Candidates) survey() {
+	if c.surveyed {
+		return
+	}
+	c.highest, c.surveyed = 0, true
+	for v := range c.targets.All() {
+		for l := range c.Into(v) {
+			c.highest = max(c.highest, l.P)
+			break
+		}
+	}
+}
+
 // Into yields the candidates that lead to v, the likeliest first.
 func (c *Candidates) Into(v graph.Node) iter.Seq[Link] {
 	return func(yield func(Link) bool) {
@@ -154,7 +177,10 @@ func (c *Candidates) Into(v graph.Node) iter.Seq[Link] {
 			return
 		}
 		for l := range c.sources(v) {
-			if _, exists := c.g.Edge(l.From, v); l.P <= 0 || !exists && !yield(l) {
+			if _, exists := c.g.Edge(l.From, v); exists {
+				continue
+			}
+			if c.likeliest[v] = max(c.likeliest[v], l.P); l.P < negligible || !yield(l) {
 				return
 			}
 		}

@@ -32,11 +32,15 @@ type Plan struct {
 	Links   []Link
 	Covered float64
 	Bound   float64 // no choice within the problem covers more
+	Ceiling float64 // nor more than this share of any one RR set
 	Support float64 // the sum of what each link's target would have added as a seed
 }
 
 // Solvable reports whether there is any link to choose.
 func (p *Problem) Solvable() bool {
+	if p.room() == 0 {
+		return false
+	}
 	s := p.selection()
 	for v := range p.Candidates.targets.All() {
 		if _, ok := s.best(v); ok {
@@ -46,48 +50,60 @@ func (p *Problem) Solvable() bool {
 	return false
 }
 
-// Ceiling bounds the chance that any link of a plan is live, and so its share of any one RR set.
-func (p *Problem) Ceiling() float64 { return min(1, float64(p.Count)*p.Candidates.highest) }
+// room returns the most links that a plan can have: Count, or what PerNode leaves the seeds.
+func (p *Problem) room() (links int) {
+	if p.PerNode == 0 {
+		return p.Count
+	}
+	for u := range p.Candidates.seeds.All() {
+		links += min(p.Count, max(0, p.PerNode-p.Named[u]))
+	}
+	return min(links, p.Count)
+}
+
+// ceiling bounds the chance that any link of any plan is live. Reading all candidates for it pays
+// only if the given plan shows that it may be far below 1.
+func (p *Problem) ceiling(plan []Link) float64 {
+	count := float64(p.room())
+	if len(plan) > 0 && count*plan[0].P < 0.1 {
+		p.Candidates.survey()
+	}
+	return min(1, count*p.Candidates.highest)
+}
 
 // Greedy takes the link that adds most, again and again, until it has Count of them or none adds
 // anything (Algorithm 2). It covers at least 1 - 1/e of the most possible. With PerNode the choices
 // form a 2-system, and the share is 1/3.
 func (p *Problem) Greedy(cv Coverage) Plan {
-	var queue []target
+	queue := make([]target, 0, len(p.Candidates.likeliest))
 	for v := range p.Candidates.targets.All() {
 		if gain := cv.Gain(v); gain > 0 {
-			queue = append(queue, target{gain * p.Candidates.highest, v})
+			queue = append(queue, target{gain * p.Candidates.ceiling(v), v})
 		}
 	}
 	heap.Init(queue, better)
 
 	bound := p.most(cv, slices.Clone(queue), nil)
-	plan := p.selection().run(cv, slices.Clone(queue), p.Count)
+	plan := p.selection().run(cv, slices.Clone(queue))
 	share := 1 - 1/math.E
 	if p.PerNode > 0 {
 		share = 1.0 / 3
 	}
 	plan.Bound = min(bound, plan.Covered+p.most(cv, queue, plan.Links), plan.Covered/share)
 	plan.Bound = max(plan.Bound, plan.Covered) // against rounding
+	plan.Ceiling = p.ceiling(plan.Links)
 	return plan
 }
 
 // most bounds what any plan could add to the taken links. It lets no two targets overlap, and a seed
 // that has room for one link have room for all; then greedy is exact.
 func (p *Problem) most(cv Coverage, queue []target, taken []Link) float64 {
-	s, count := p.selection(), p.Count
+	s := p.selection()
 	s.relaxed = true
 	for _, l := range taken {
 		s.taken[l.Pair] = true
 	}
-	if p.PerNode > 0 {
-		room := 0
-		for u := range p.Candidates.seeds.All() {
-			room += min(count, max(0, p.PerNode-p.Named[u]))
-		}
-		count = min(count, room)
-	}
-	return s.run(apart{cv, map[graph.Node]float64{}}, queue, count).Covered
+	return s.run(apart{cv, map[graph.Node]float64{}}, queue).Covered
 }
 
 // apart is a Coverage in which covering a node lowers no gain but its own.
@@ -126,11 +142,14 @@ func (p *Problem) selection() *selection {
 
 // run is lazy: a target's gain and its best remaining probability only fall, so one that stays on
 // top when it is looked at again is the best.
-func (s *selection) run(cv Coverage, queue []target, count int) (plan Plan) {
-	for len(queue) > 0 && len(plan.Links) < count {
+func (s *selection) run(cv Coverage, queue []target) (plan Plan) {
+	for count := s.room(); len(queue) > 0 && len(plan.Links) < count; {
 		top := &queue[0]
-		l, _ := s.best(top.node)
 		reach := cv.Gain(top.node)
+		l := Link{P: s.Candidates.ceiling(top.node)}
+		if l.P*reach >= top.gain { // otherwise it sinks, whichever link is left
+			l, _ = s.best(top.node)
+		}
 		switch gain := float64(l.P * reach); {
 		case gain <= 0:
 			queue = heap.Pop(queue, better)

@@ -7,15 +7,10 @@ import (
 )
 
 // usual returns the link from seed u to v with the probability that their edges suggest: halfway
-// between the mean of u's out-edges and that of v's in-edges. If only one of them has edges, it
+// between the mean of u's out-edges and in, that of v's in-edges. If only one of them has edges, it
 // decides alone. If neither has, there is only the graph's uniform probability, which may be zero.
-func (c *Candidates) usual(u, v graph.Node) Link {
+func (c *Candidates) usual(u, v graph.Node, in float64) Link {
 	g := c.g
-	in, known := c.in[v]
-	if !known {
-		in = mean(v, len(g.In(v)), g.InProbability)
-		c.in[v] = in
-	}
 	p := g.Uniform()
 	switch speaks, listens := len(g.Out(u)) > 0, len(g.In(v)) > 0; {
 	case speaks && listens:
@@ -27,6 +22,8 @@ func (c *Candidates) usual(u, v graph.Node) Link {
 	}
 	return Link{Pair{u, v}, shorten(p)}
 }
+
+func (c *Candidates) in(v graph.Node) float64 { return mean(v, len(c.g.In(v)), c.g.InProbability) }
 
 func mean(v graph.Node, edges int, probability func(graph.Node, int) float64) float64 {
 	sum := 0.0
