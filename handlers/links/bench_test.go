@@ -34,13 +34,13 @@ var (
 const planSize = 50
 
 // load returns an engine with the graph, the seeds, and the fields of a request for their links.
-func (d dataSet) load(t testing.TB, o handlers.Options) (rig *handlerstest.Rig, seeds graph.Set, fields string) {
+func (d dataSet) load(t testing.TB) (rig *handlerstest.Rig, seeds graph.Set, fields string) {
 	t.Helper()
 	text, err := os.ReadFile(handlerstest.DataFile(t, "links/"+d.name+"-seeds.txt"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	rig = handlerstest.New(t, o, links.Module)
+	rig = handlerstest.New(t, handlers.Options{}, links.Module)
 	rig.LoadEdges("graphs/"+d.file+".txt.gz", d.undirected)
 	names := strings.Fields(string(text))
 	for _, name := range names {
@@ -52,7 +52,7 @@ func (d dataSet) load(t testing.TB, o handlers.Options) (rig *handlerstest.Rig, 
 }
 
 func resolve(g *graph.Graph, decisions []event.Decision) (chosen []augment.Link) {
-	for _, d := range only(event.Link, decisions) {
+	for _, d := range linksOf(decisions) {
 		from, _ := g.Lookup(d.From)
 		to, _ := g.Lookup(d.To)
 		chosen = append(chosen, augment.Link{Pair: augment.Pair{From: from, To: to}, P: d.P})
@@ -140,7 +140,7 @@ func plan(rig *handlerstest.Rig, fields string) []event.Decision {
 func BenchmarkPlan(b *testing.B) {
 	for _, d := range []dataSet{grQc, netHEPT, dblp} {
 		b.Run(d.name, func(b *testing.B) {
-			rig, _, fields := d.load(b, handlers.Options{})
+			rig, _, fields := d.load(b)
 			for b.Loop() {
 				plan(rig, fields)
 			}
@@ -152,7 +152,7 @@ func BenchmarkPlan(b *testing.B) {
 func BenchmarkReplacement(b *testing.B) {
 	for _, d := range []dataSet{netHEPT, dblp} {
 		b.Run(d.name, func(b *testing.B) {
-			rig, _, fields := d.load(b, handlers.Options{})
+			rig, _, fields := d.load(b)
 			first := rig.Send(campaign("c", fields))
 			last := rig.Send(answer(event.Settled, first[0]), answer(event.Declined, first[1]))[0]
 			for b.Loop() {
@@ -166,7 +166,7 @@ func BenchmarkReplacement(b *testing.B) {
 func BenchmarkBaselines(b *testing.B) {
 	for _, d := range []dataSet{grQc, netHEPT, dblp} {
 		b.Run(d.name, func(b *testing.B) {
-			rig, seeds, fields := d.load(b, handlers.Options{})
+			rig, seeds, fields := d.load(b)
 			var decisions []event.Decision
 			for b.Loop() {
 				decisions = plan(rig, fields)
@@ -185,7 +185,7 @@ func BenchmarkBaselines(b *testing.B) {
 
 func TestPublicGraph(t *testing.T) {
 	const worlds = 4000 // the gain varies by about 35 between worlds, so its error is about 0.55
-	rig, seeds, fields := grQc.load(t, handlers.Options{})
+	rig, seeds, fields := grQc.load(t)
 	decisions, g := plan(rig, fields), rig.Graph()
 	gain := simulate(g, seeds, resolve(g, decisions), worlds)
 	if gain < 112 {

@@ -143,7 +143,7 @@ func TestAgainstEnumeration(t *testing.T) {
 			}
 			best := s.optimum(nil, candidates, count, perNode) - s.reach()
 			var chosen []arc
-			for _, d := range only(event.Link, decisions) {
+			for _, d := range linksOf(decisions) {
 				var link arc
 				link, candidates = s.take(t, d, chosen, candidates)
 				chosen = append(chosen, link)
@@ -157,7 +157,7 @@ func TestAgainstEnumeration(t *testing.T) {
 			}
 			open := chosen[1:]
 			best = s.optimum(open, candidates, 1, count)
-			replacements := only(event.Link, rig.Send(answer(event.Declined, decisions[0])))
+			replacements := linksOf(rig.Send(answer(event.Declined, decisions[0])))
 			if len(replacements) != min(1, len(candidates)) {
 				t.Fatalf("%d replacements among %d candidates", len(replacements), len(candidates))
 			}
@@ -179,7 +179,7 @@ func TestGainsComeFromOtherSets(t *testing.T) {
 	}
 	decisions := network(t, handlers.Options{}, rows...).Send(campaign("k", `"seeds":["s"],"count":30,"margin":0.2,"epsilon":0.6`))
 	exact := 0.0
-	for _, d := range only(event.Link, decisions) {
+	for _, d := range linksOf(decisions) {
 		if !strings.HasPrefix(d.To, "hub") {
 			t.Fatalf("a link to %s", d.To)
 		}

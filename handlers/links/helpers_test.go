@@ -47,12 +47,12 @@ func answer(kind event.Type, d event.Decision) string {
 	return fmt.Sprintf(`{"type":%q,"campaign":%q,"decision":%q}`, kind, d.Campaign, d.ID)
 }
 
-func only(kind event.Type, decisions []event.Decision) []event.Decision {
-	return slices.DeleteFunc(slices.Clone(decisions), func(d event.Decision) bool { return d.Type != kind })
+func linksOf(decisions []event.Decision) []event.Decision {
+	return slices.DeleteFunc(slices.Clone(decisions), func(d event.Decision) bool { return d.Type != event.Link })
 }
 
 func sumOfGains(decisions []event.Decision) (sum float64) {
-	for _, d := range only(event.Link, decisions) {
+	for _, d := range linksOf(decisions) {
 		sum += d.Gain
 	}
 	return sum
