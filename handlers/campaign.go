@@ -27,9 +27,10 @@ type Campaign struct {
 	ledger
 	stopped bool // by campaign.stop, which is still to be answered
 
-	planner Planner // nil until needed
-	due     bool    // something has happened since the last Decide
-	queued  bool
+	planner  Planner // nil until needed
+	due      bool    // something has happened since the last Decide
+	queued   bool
+	recalled uint64 // the number of the last recalled record at which it was decided
 }
 
 // Name returns the name of the campaign.

@@ -35,7 +35,9 @@ func (e *Engine) summon(c *Campaign) {
 func (e *Engine) drain() []event.Decision {
 	for i := 0; i < len(e.queue); i++ { // deciding can queue more
 		c := e.queue[i]
-		if c.queued, c.due = false, false; !e.recalling && !c.Ended() {
+		if c.queued, c.due = false, false; e.recalling {
+			c.recalled = e.records
+		} else if !c.Ended() {
 			e.decide(c)
 		}
 	}

@@ -42,6 +42,7 @@ type Engine struct {
 
 	owns      func(key string) bool
 	recalling bool
+	records   uint64      // applied since New
 	queue     []*Campaign // due, and ours
 	out       []event.Decision
 	ev        event.Event
@@ -91,6 +92,7 @@ func (e *Engine) Apply(record []byte, at event.Time) ([]event.Decision, error) {
 	if err != nil {
 		return nil, err
 	}
+	e.records++
 	e.advance(ev, at)
 	e.reply(ev, answer)
 	return e.drain(), nil

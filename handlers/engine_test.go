@@ -160,3 +160,23 @@ func TestEdgeEventsDoNotAllocate(t *testing.T) {
 		t.Errorf("%g allocations for each of the events that made %d edges", n, rig.Stats().Edges)
 	}
 }
+
+func TestRecoveryLeavesAWaitingCampaignWaiting(t *testing.T) {
+	before, after := newRig(t, handlers.Options{}), newRig(t, handlers.Options{})
+	for _, record := range []string{
+		`{"type":"node","id":"a"}`,
+		`{"type":"campaign","campaign":"c","strategy":"adaptive","budget":5,"in_flight":2}`,
+		`{"type":"node","id":"b"}`, // it will be seeded at the campaign's next event, and not before
+	} {
+		if err := after.Recall([]byte(record), event.NoTime); err != nil {
+			t.Fatal(err)
+		}
+		for _, d := range before.Send(record) {
+			if _, err := after.Adopt(d); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	requireBrief(t, after.Resume())
+	requireBrief(t, after.Send(`{"type":"settled","campaign":"c","decision":"c/1"}`), "c/2 seed b cost=1 gain=1 left=3")
+}

@@ -67,8 +67,12 @@ func (e *Engine) Adopt(d event.Decision) (conflict bool, err error) {
 	e.record(c, d)
 	e.changed(c)
 	e.release(c)
+	// The answer to a recalled record is whole, and whatever it set off has been decided too.
+	whole := !conflict && c.recalled == e.records && c.recalled > 0
 	for _, due := range e.queue {
-		due.queued = false
+		if due.queued = false; whole {
+			due.due, due.recalled = false, e.records
+		}
 	}
 	e.queue = e.queue[:0]
 	return conflict, nil
