@@ -64,8 +64,12 @@ func TestRunFollowsTheWinnerOfARace(t *testing.T) {
 			if restart {
 				l.stop()
 			}
+			blind := b.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.Fetch}, Topic: "sower.decisions", Err: kerr.KafkaStorageError, Count: -1})
 			l.produce("decisions", kafka.Record{Value: []byte(`{"type":"seed","id":"c/1","campaign":"c","node":"hub1","cost":1,"gain":41}`)})
-			if jam.Remove(); restart {
+			if jam.Remove(); !restart { // ours lands second, before the service can know
+				l.await("our record", func() bool { return b.PartitionInfo("sower.decisions", 0).HighWatermark > 1 })
+			}
+			if blind.Remove(); restart {
 				require.NoError(t, l.start(Run{}))
 			}
 
@@ -74,6 +78,8 @@ func TestRunFollowsTheWinnerOfARace(t *testing.T) {
 			require.EqualValues(t, 1, l.Status().Conflicts)
 			if restart {
 				require.Len(t, l.topic("decisions"), 4, "the outbox is checked against the topic first")
+			} else {
+				require.Len(t, l.topic("decisions"), 5)
 			}
 		})
 	}
