@@ -7,7 +7,6 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -22,57 +21,45 @@ const driveVerb = "drive-index"
 // setsPerNode gives 1.4 million sets on Epinions.
 const setsPerNode = 18.5
 
-// drive takes a driver's three files and each or burst, and prints a driver's three lines.
+// drive takes a driver's arguments, but for β, and prints a driver's lines.
 // It ignores the files' probabilities: under weighted cascade every update reweights its siblings.
 func drive(args []string, out io.Writer) error {
 	if len(args) != 4 {
-		return errors.New("usage: sowerbench " + driveVerb + " GRAPH UPDATES SEEDS each|burst")
+		return errors.New("usage: sowerbench " + driveVerb + " GRAPH UPDATES SEEDS FEW")
 	}
 	debug.SetGCPercent(25) // as sower runs
-	g := graph.New(graph.IC, 0)
-	kept, keptErr := readColumns(g, args[0], 2, 3, 2)
-	updates, updatesErr := readColumns(g, args[1], 2, 3, 2)
-	seeds, seedsErr := readColumns(g, args[2], 0, 1, 1)
-	if err := errors.Join(keptErr, updatesErr, seedsErr); err != nil {
-		return err
+	d := driver{g: graph.New(graph.IC, 0), out: out}
+	for _, e := range d.readEdges(args[0]) {
+		d.insert(e)
 	}
-	d := driver{g: g, sets: rr.New(g, rr.Options{}).Selection, seeds: seeds, out: out}
-	for e := range slices.Chunk(kept, 2) {
-		d.insert(e[0], e[1])
+	updates := d.readEdges(args[1])
+	for name := range strings.FieldsSeq(d.read(args[2])) {
+		d.seeds = append(d.seeds, d.g.Add(name))
 	}
+	if d.err != nil {
+		return d.err
+	}
+	few, err := strconv.Atoi(args[3])
+	if err != nil || few < 1 || few > len(updates) {
+		return fmt.Errorf("FEW must be from 1 to the number of updates, %d", len(updates))
+	}
+	d.sets = rr.New(d.g, rr.Options{}).Selection
 	runtime.GC()
 
 	// The first update builds what only repairs need, which belongs to the building.
 	d.phase("build", func() {
 		d.ensure()
-		d.apply(d.insert, updates[:2], each)
-		d.apply(d.remove, updates[:2], each)
+		d.singly(d.insert, updates[:1])
+		d.singly(d.remove, updates[:1])
 	})
-	d.phase("insert", func() { d.apply(d.insert, updates, args[3]) })
-	d.phase("remove", func() { d.apply(d.remove, updates, args[3]) })
+	d.phase("insert-few", func() { d.singly(d.insert, updates[:few]) })
+	d.phase("remove-few", func() { d.singly(d.remove, updates[:few]) })
+	d.phase("insert-all", func() { d.burst(d.insert, updates) })
+	d.phase("remove-all", func() { d.burst(d.remove, updates) })
 	return d.err
 }
 
-// readColumns skips a file's first fields, and then returns the nodes in the first columns of each row.
-func readColumns(g *graph.Graph, path string, skip, width, columns int) (nodes []graph.Node, err error) {
-	text, err := os.ReadFile(path)
-	place := -skip
-	for field := range strings.FieldsSeq(string(text)) {
-		if place == -2 { // the number of nodes, some of which may have no edge
-			n, _ := strconv.Atoi(field)
-			for v := range n {
-				g.Add(strconv.Itoa(v))
-			}
-		} else if place >= 0 && place%width < columns {
-			nodes = append(nodes, g.Add(field))
-		}
-		place++
-	}
-	if err == nil && (len(nodes) == 0 || place%width != 0) {
-		err = fmt.Errorf("%s must have rows of %d fields", path, width)
-	}
-	return nodes, err
-}
+type edge struct{ from, to graph.Node }
 
 // driver keeps its errors, so that the timed loops stay plain.
 type driver struct {
@@ -83,14 +70,38 @@ type driver struct {
 	err   error
 }
 
-func (d *driver) insert(from, to graph.Node) {
-	if err := d.g.Set(from, to, graph.Plain()); err != nil {
+func (d *driver) read(path string) string {
+	text, err := os.ReadFile(path)
+	d.err = errors.Join(d.err, err)
+	return string(text)
+}
+
+// readEdges adds all the nodes that a file's first line counts, for some may have no edge.
+func (d *driver) readEdges(path string) (edges []edge) {
+	head, rows, _ := strings.Cut(d.read(path), "\n")
+	var nodes int
+	if _, err := fmt.Sscan(head, &nodes); err != nil && d.err == nil {
+		d.err = fmt.Errorf("%s does not start with a number of nodes", path)
+	}
+	for v := range nodes {
+		d.g.Add(strconv.Itoa(v))
+	}
+	for row := range strings.Lines(rows) {
+		from, rest, _ := strings.Cut(row, " ")
+		to, _, _ := strings.Cut(rest, " ")
+		edges = append(edges, edge{d.g.Add(from), d.g.Add(to)})
+	}
+	return edges
+}
+
+func (d *driver) insert(e edge) {
+	if err := d.g.Set(e.from, e.to, graph.Plain()); err != nil {
 		d.err = err
 	}
 }
 
-func (d *driver) remove(from, to graph.Node) {
-	if !d.g.Remove(from, to) {
+func (d *driver) remove(e edge) {
+	if !d.g.Remove(e.from, e.to) {
 		d.err = errors.New("an edge that was inserted is missing")
 	}
 }
@@ -101,15 +112,18 @@ func (d *driver) ensure() {
 	}
 }
 
-func (d *driver) apply(update func(from, to graph.Node), ends []graph.Node, when string) {
-	for e := range slices.Chunk(ends, 2) {
-		if update(e[0], e[1]); when == each {
-			d.ensure()
-		}
-	}
-	if when == burst {
+func (d *driver) singly(update func(edge), edges []edge) {
+	for _, e := range edges {
+		update(e)
 		d.ensure()
 	}
+}
+
+func (d *driver) burst(update func(edge), edges []edge) {
+	for _, e := range edges {
+		update(e)
+	}
+	d.ensure()
 }
 
 func (d *driver) phase(name string, work func()) {

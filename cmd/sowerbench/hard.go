@@ -25,10 +25,13 @@ func hardRow(prepare func(context.Context, *bench) (g input, about string, err e
 		return b.hold(ctx, contest{jobs: jobs, sower: func(s talk.Sower, _ int) ([]report.Run, error) {
 			once, err := o.play(ctx, s, 0)
 			if err != nil {
-				return nil, err
+				return nil, fmt.Errorf("oneshot: %w", err)
 			}
 			adaptive, _, err := playAdaptive(ctx, s, g, 0, 100)
-			return []report.Run{once, adaptive}, err
+			if err != nil {
+				return nil, fmt.Errorf("adaptive: %w", err)
+			}
+			return []report.Run{once, adaptive}, nil
 		}})
 	}
 }

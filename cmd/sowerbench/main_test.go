@@ -127,12 +127,12 @@ echo SingleSpread $(wc -l < realization_0); set -- 0 7 1 2; shift $(wc -l < call
 
 func TestPeersChoicesAreSimulated(t *testing.T) {
 	r := newRig(t)
-	table := r.bench(0, "oneshot-epinions", "links-grqc", "updates-each",
+	table := r.bench(0, "oneshot-epinions", "links-grqc", "updates",
 		r.fake("subsim", `mkdir -p result/seed; echo 3 > result/seed/seed_graph; echo '|Time (sec): 0.25'`),
 		r.fake("scalim", `mkdir -p params/a; echo $(head -1 seeds_IM_2WC.txt) 119 1 > params/a/selected_edges_ScaLIM.txt
 echo '|Time (sec): 3'; exit 1`),
-		r.fake("dim", `for phase in build insert remove; do echo $phase seconds 4 sets 5000 reach $(wc -l < $2); done`))
-	require.Len(t, table, 15)
+		r.fake("dim", `for phase in build insert-few remove-few insert-all remove-all; do echo $phase seconds 4 sets 5000 reach $(wc -l < $2); done`))
+	require.Len(t, table, 21)
 	for i, time := range []string{"250 ms", "3.00 s"} {
 		fake, one, two := table[3*i], table[3*i+1], table[3*i+2]
 		assert.Equal(t, time, fake[timeCell])
@@ -142,9 +142,9 @@ echo '|Time (sec): 3'; exit 1`),
 	}
 	assert.Contains(t, table[4][comparedCell], "yardsticks", "AIS was not given")
 
-	built, inserted, removed := table[7], table[10], table[13]
-	assert.Contains(t, table[9][jobCell], "51 inserts")
-	assert.Equal(t, "52.0", table[9][reachCell], "the updates and their head line")
+	built, inserted, removed := table[7], table[16], table[19]
+	assert.Contains(t, table[15][jobCell], "51 inserts")
+	assert.Equal(t, "52.0", table[15][reachCell], "the updates and their head line")
 	assert.NotEqual(t, built[reachCell], inserted[reachCell])
 	assert.Equal(t, built[reachCell], removed[reachCell])
 }
@@ -160,8 +160,8 @@ func TestRowsOfSowerAlone(t *testing.T) {
 func TestFailedRowIsReportedAndTheNextGoesOn(t *testing.T) {
 	r := newRig(t)
 	table := r.bench(1, r.fake("maple", "echo out of luck >&2; exit 3"), r.fake("subsim", "echo usage"),
-		"adaptive-100", "oneshot-dblp", "links-nethept", "updates-burst")
-	require.Len(t, table, 9)
+		"adaptive-100", "oneshot-dblp", "links-nethept", "updates")
+	require.Len(t, table, 13)
 	assert.Regexp(t, "failed: MAPLE, run 1: .*status 3.*out of luck", table[0][comparedCell])
 	assert.Contains(t, table[1][comparedCell], "wrote 0 files")
 	assert.Contains(t, table[2][comparedCell], "--data has no graphs/nethept")

@@ -42,8 +42,7 @@ var rows = []row{
 	{againstPeers, "links-grqc", "`links`, GrQc, gain of 50 links", linksRow(grQc, ais, scalim)},
 	{againstPeers, "links-nethept", "`links`, NetHEPT, gain of 50 links", linksRow(netHEPT, ais, scalim)},
 	{againstPeers, "links-dblp", "`links`, DBLP, gain of 50 links", linksRow(dblp, scalim)},
-	{againstPeers, "updates-each", "Index of Epinions, current after each update", updatesRow(1000, each)},
-	{againstPeers, "updates-burst", "Index of Epinions, current after a burst", updatesRow(20_000, burst)},
+	{againstPeers, "updates", "Index of Epinions", updatesRow},
 
 	{atScale, "large-adaptive", "Generated graph", largeRow},
 	{atScale, "large-restart", "Restart with `--state`", restartRow},

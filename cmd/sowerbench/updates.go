@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"strconv"
 
 	"github.com/sower/sower/cmd/sowerbench/internal/network"
 	"github.com/sower/sower/cmd/sowerbench/internal/peer"
@@ -12,10 +13,11 @@ import (
 	"github.com/sower/sower/cmd/sowerbench/internal/talk"
 )
 
-// When sower's index is made current. DIM's always is.
+// The numbers of updates after each of which, and after all of which, sower's index is made current.
+// DIM's always is.
 const (
-	each  = "each"
-	burst = "burst"
+	singleUpdates = 1000
+	burstUpdates  = 20_000
 )
 
 // dimBeta gives DIM about 1.4 million sets on Epinions.
@@ -24,36 +26,40 @@ const dimBeta = "32"
 // watchedSeeds is the number of nodes, those with the most out-edges, whose reach an index estimates.
 const watchedSeeds = 50
 
-// updatesRow builds an index on Epinions less some of its edges, inserts those, and removes them again.
-func updatesRow(updates int, when string) job {
-	return func(ctx context.Context, b *bench) ([]report.Line, error) {
-		g, err := b.public(epinions)
-		if err != nil {
-			return nil, err
-		}
-		self, err := os.Executable()
-		if err != nil {
-			return nil, err
-		}
-		held, seeds := draw(g.Network, updates), g.Broadest(watchedSeeds)
-		own, err := peer.NewDriver(peer.Program{Runner: b.runner, Path: self, Net: g.Network}, held, seeds)
-		if err != nil {
-			return nil, err
-		}
-		c := contest{jobs: []string{"build", count(len(held), "inserts"), count(len(held), "removals")}}
-		c.sower = func(s talk.Sower, _ int) ([]report.Run, error) {
-			own.Env = []string{fmt.Sprint("GOMAXPROCS=", s.Cores)}
-			return phases(own.Drive(ctx, []string{driveVerb}, when))
-		}
-		err = b.enter(&c, dim, g, func(p peer.Program) (turn, error) {
-			driver, err := peer.NewDriver(p, held, seeds)
-			return func(int) ([]report.Run, error) { return phases(driver.Drive(ctx, nil, dimBeta)) }, err
-		})
-		if err != nil {
-			return nil, err
-		}
-		return b.hold(ctx, c)
+// updatesRow builds an index on Epinions less some of its edges. It inserts a few of those and removes
+// them again, and then all. These share a process because DIM takes minutes to build its index.
+func updatesRow(ctx context.Context, b *bench) ([]report.Line, error) {
+	g, err := b.public(epinions)
+	if err != nil {
+		return nil, err
 	}
+	self, err := os.Executable()
+	if err != nil {
+		return nil, err
+	}
+	held, seeds := draw(g.Network, burstUpdates), g.Broadest(watchedSeeds)
+	few := max(1, len(held)*singleUpdates/burstUpdates)
+	own, err := peer.NewDriver(peer.Program{Runner: b.runner, Path: self, Net: g.Network}, held, seeds)
+	if err != nil {
+		return nil, err
+	}
+	c := contest{jobs: []string{
+		"build",
+		count(few, "inserts, current after each"), count(few, "removals, current after each"),
+		count(len(held), "inserts, current once"), count(len(held), "removals, current once"),
+	}}
+	c.sower = func(s talk.Sower, _ int) ([]report.Run, error) {
+		own.Env = []string{fmt.Sprint("GOMAXPROCS=", s.Cores)}
+		return phases(own.Drive(ctx, []string{driveVerb}, strconv.Itoa(few)))
+	}
+	err = b.enter(&c, dim, g, func(p peer.Program) (turn, error) {
+		driver, err := peer.NewDriver(p, held, seeds)
+		return func(int) ([]report.Run, error) { return phases(driver.Drive(ctx, nil, strconv.Itoa(few), dimBeta)) }, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return b.hold(ctx, c)
 }
 
 // draw returns distinct edges, drawn uniformly and always the same, but no more than a tenth of all.

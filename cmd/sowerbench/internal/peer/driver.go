@@ -47,15 +47,14 @@ func (d Driver) writeEdges(name string, edges []network.Edge) error {
 	})
 }
 
-// Drive runs the driver with its files between the given arguments, and returns the phases build,
-// insert and remove.
+// Drive runs the driver with its files between the given arguments, and returns its phases in order.
 func (d Driver) Drive(ctx context.Context, before []string, after ...string) ([]Phase, error) {
 	out, err := d.run(ctx, slices.Concat(before, []string{"graph.txt", "updates.txt", "seeds.txt"}, after)...)
 	if err != nil {
 		return nil, err
 	}
 	var phases []Phase
-	for _, name := range []string{"build", "insert", "remove"} {
+	for _, name := range []string{"build", "insert-few", "remove-few", "insert-all", "remove-all"} {
 		_, line, _ := strings.Cut(out.text, name+" seconds")
 		var seconds float64
 		var p Phase
