@@ -72,16 +72,31 @@ func (b *bench) read(path string, flags ...string) (input, error) {
 	return b.graphs[path], nil
 }
 
+// shape says how a generated graph is read.
+type shape bool
+
+const (
+	// Directed has next to no mutual edges and no node without an in-edge, so its RR sets are giant.
+	directed shape = false
+	// Mutual is half as many edges, each read in both directions.
+	mutual shape = true
+)
+
 // generated returns a graph from sower's generator, with LiveJournal's density, at --scale.
-func (b *bench) generated(ctx context.Context, nodes int) (input, error) {
+func (b *bench) generated(ctx context.Context, nodes int, form shape) (input, error) {
 	nodes = b.scaled(nodes, 20)
-	path := filepath.Join(b.root, fmt.Sprintf("generated-%d.txt", nodes))
+	edges := int(int64(nodes) * liveJournalEdges / liveJournalNodes)
+	var flags []string
+	if form == mutual {
+		edges, flags = edges/2, []string{"--undirected"}
+	}
+	path := filepath.Join(b.root, fmt.Sprintf("generated-%d-%d.txt", nodes, edges))
 	if _, ok := b.graphs[path]; !ok {
-		if err := b.generate(ctx, path, nodes, int(int64(nodes)*liveJournalEdges/liveJournalNodes)); err != nil {
+		if err := b.generate(ctx, path, nodes, edges); err != nil {
 			return input{}, err
 		}
 	}
-	return b.read(path)
+	return b.read(path, flags...)
 }
 
 func (b *bench) generate(ctx context.Context, path string, nodes, edges int) error {

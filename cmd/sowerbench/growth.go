@@ -34,20 +34,22 @@ func (b *bench) tenfold(ctx context.Context, jobs []string, run func(s talk.Sowe
 }
 
 // edgesRow plays a campaign on generated graphs of a hundredth and a tenth of LiveJournal's size.
-func edgesRow(ctx context.Context, b *bench) ([]report.Line, error) {
-	var jobs []string
-	graphs := map[int]input{}
-	for _, factor := range []int{1, 10} {
-		g, err := b.generated(ctx, factor*liveJournalNodes/100)
-		if err != nil {
-			return nil, err
+func edgesRow(form shape) job {
+	return func(ctx context.Context, b *bench) ([]report.Line, error) {
+		var jobs []string
+		graphs := map[int]input{}
+		for _, factor := range []int{1, 10} {
+			g, err := b.generated(ctx, factor*liveJournalNodes/100, form)
+			if err != nil {
+				return nil, err
+			}
+			graphs[factor], jobs = g, append(jobs, loadAndPlay(g)...)
 		}
-		graphs[factor], jobs = g, append(jobs, loadAndPlay(g)...)
+		return b.tenfold(ctx, jobs, func(s talk.Sower, factor int) ([]report.Run, error) {
+			r, load, err := playAdaptive(ctx, s, graphs[factor], 0, largeBudget)
+			return []report.Run{load, r}, err
+		})
 	}
-	return b.tenfold(ctx, jobs, func(s talk.Sower, factor int) ([]report.Run, error) {
-		r, load, err := playAdaptive(ctx, s, graphs[factor], 0, largeBudget)
-		return []report.Run{load, r}, err
-	})
 }
 
 // eventsRow streams rounds of events. A round removes 10,000 edges of Epinions, inserts them again,

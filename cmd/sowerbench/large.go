@@ -18,25 +18,27 @@ const (
 )
 
 // largeRow plays a campaign on a generated graph of LiveJournal's size.
-func largeRow(ctx context.Context, b *bench) ([]report.Line, error) {
-	g, err := b.generated(ctx, liveJournalNodes)
-	if err != nil {
-		return nil, err
+func largeRow(form shape) job {
+	return func(ctx context.Context, b *bench) ([]report.Line, error) {
+		g, err := b.generated(ctx, liveJournalNodes, form)
+		if err != nil {
+			return nil, err
+		}
+		return b.hold(ctx, contest{jobs: loadAndPlay(g), sower: func(s talk.Sower, _ int) ([]report.Run, error) {
+			r, load, err := playAdaptive(ctx, s, g, 0, largeBudget)
+			return []report.Run{load, r}, err
+		}})
 	}
-	return b.hold(ctx, contest{jobs: loadAndPlay(g), sower: func(s talk.Sower, _ int) ([]report.Run, error) {
-		r, load, err := playAdaptive(ctx, s, g, 0, largeBudget)
-		return []report.Run{load, r}, err
-	}})
 }
 
 func loadAndPlay(g input) []string {
 	return []string{"reading " + g.String(), count(g.Size(), "edges, `adaptive`, budget 500")}
 }
 
-// restartRow stores that graph with a campaign under way. Each run then starts a process on the
+// restartRow stores the mutual one with a campaign under way. Each run then starts a process on the
 // state, settles the open seed and waits for the next.
 func restartRow(ctx context.Context, b *bench) ([]report.Line, error) {
-	g, err := b.generated(ctx, liveJournalNodes)
+	g, err := b.generated(ctx, liveJournalNodes, mutual)
 	if err != nil {
 		return nil, err
 	}

@@ -78,7 +78,7 @@ func parse(args []string, help io.Writer) (o options, chosen []row, err error) {
 	flags.Usage = func() {
 		fmt.Fprintf(help, "Usage: sowerbench [flags] [ROW...]\n\nA ROW selects the rows whose names start with it. The default is all:\n")
 		for _, r := range rows {
-			fmt.Fprintf(help, "  %-18s %s\n", r.name, r.title)
+			fmt.Fprintf(help, "  %-22s %s\n", r.name, r.title)
 		}
 		fmt.Fprintf(help, "\nFlags:\n%s", flags.FlagUsages())
 	}

@@ -44,9 +44,11 @@ var rows = []row{
 	{againstPeers, "links-dblp", "`links`, DBLP, gain of 50 links", linksRow(dblp, scalim)},
 	{againstPeers, "updates", "Index of Epinions", updatesRow},
 
-	{atScale, "large-adaptive", "Generated graph", largeRow},
-	{atScale, "large-restart", "Restart with `--state`", restartRow},
-	{atScale, "growth-edges", "Generated graph", edgesRow},
+	{atScale, "large-adaptive", "Generated graph, directed", largeRow(directed)},
+	{atScale, "large-mutual", "Generated graph, mutual", largeRow(mutual)},
+	{atScale, "large-restart", "Restart with `--state`, mutual graph", restartRow},
+	{atScale, "growth-edges-directed", "Generated graph, directed", edgesRow(directed)},
+	{atScale, "growth-edges-mutual", "Generated graph, mutual", edgesRow(mutual)},
 	{atScale, "growth-events", "Edge events on Epinions with `--state`", eventsRow},
 	{atScale, "growth-campaigns", "Live campaigns on Epinions, `--memory 4GB`", campaignsRow},
 
