@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"runtime/debug"
@@ -9,6 +10,9 @@ import (
 )
 
 const module = "github.com/sower/sower"
+
+// release is set by the linker for a release archive.
+var release string
 
 func versionCommand() *cobra.Command {
 	return &cobra.Command{
@@ -23,7 +27,7 @@ func versionCommand() *cobra.Command {
 	}
 }
 
-// version is the module's as the go command recorded it, from a tag or a commit.
+// version is the release's, or else the module's as the go command recorded it, from a tag or a commit.
 func version() string {
 	found := "(devel)"
 	if info, ok := debug.ReadBuildInfo(); ok {
@@ -33,5 +37,5 @@ func version() string {
 			}
 		}
 	}
-	return fmt.Sprintf("%s %s %s/%s", found, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return fmt.Sprintf("%s %s %s/%s", cmp.Or(release, found), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }
