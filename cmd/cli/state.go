@@ -3,6 +3,8 @@ package cli
 import (
 	"fmt"
 	"os"
+	"os/signal"
+	"syscall"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
@@ -21,6 +23,10 @@ func (s *session) stateCommand() *cobra.Command {
 	}
 	config.AddFlags(cmd.PersistentFlags(), "state")
 	cmd.AddCommand(s.verifyCommand(), s.backupCommand(), s.restoreCommand())
+	for _, sub := range cmd.Commands() {
+		// These are safe to end at any moment and have nothing to drain, so one signal is enough.
+		sub.PreRun = func(*cobra.Command, []string) { signal.Reset(os.Interrupt, syscall.SIGTERM) }
+	}
 	return cmd
 }
 
