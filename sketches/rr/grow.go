@@ -30,18 +30,16 @@ type grower struct {
 	c    *Collection
 	w    *walker
 	full *atomic.Bool
-
-	bare []share // of roots without in-edges, whose sets need no walk
 }
 
 func (g *grower) sample(from, to graph.Node, rate float64) {
 	c, w := g.c, g.w
-	w.jobs = w.jobs[:0]
+	w.jobs, w.bare = w.jobs[:0], w.bare[:0]
 	var owners [256]share
 	for ; from < to && !g.full.Load(); from += graph.Node(len(owners)) {
 		for _, s := range c.shares(owners[:min(graph.Node(len(owners)), to-from)], from, rate) {
 			if w.table.Spans[s.root].Len == 0 {
-				g.bare = append(g.bare, s)
+				w.bare = append(w.bare, s) // its sets need no walk
 				continue
 			}
 			for replica := s.had; replica < s.wants; replica++ {
@@ -54,7 +52,7 @@ func (g *grower) sample(from, to graph.Node, rate float64) {
 	g.flush()
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for _, s := range g.bare {
+	for _, s := range w.bare {
 		c.count[s.root] += int32(s.wants - s.had)
 	}
 }

@@ -27,14 +27,18 @@ const setEntries = 3
 func (s *set) entries() int { return setEntries + int(s.len()) }
 
 const (
-	pageBits  = 17
+	pageBits  = 12
+	maxSlab   = 1 << 18 // sets; large enough for huge pages
 	chunkBits = 20
 )
+
+type page [1 << pageBits]set
 
 // setTable stores sets in pages and their members in chunks, so that growth copies nothing and the
 // garbage collector has next to no pointers to follow.
 type setTable struct {
-	pages  [][]set
+	pages  []*page
+	spare  []page   // allocated together with the last ones
 	end    uint32   // above all set numbers
 	free   []uint32 // numbers to use again
 	chunks [][]graph.Node
@@ -88,7 +92,7 @@ func (t *setTable) all(from uint32) iter.Seq2[uint32, *set] {
 func (t *setTable) stash(members []graph.Node) uint32 {
 	last := len(t.chunks) - 1
 	if last < 0 || len(t.chunks[last])+len(members) > cap(t.chunks[last]) {
-		size := max(min(max(t.used/2, 1<<10), 1<<chunkBits), len(members))
+		size := max(min(max(t.used/4, 1<<10), 1<<chunkBits), len(members))
 		t.chunks = append(t.chunks, flat.Make[graph.Node](size)[:0])
 		last++
 	}
@@ -105,12 +109,13 @@ func (t *setTable) append(sets []set) {
 		t.words += int(s.len())
 	}
 	for len(sets) > 0 {
-		page := int(t.end >> pageBits)
-		if page == len(t.pages) {
-			t.pages = append(t.pages, flat.Make[set](min(page, 1) << pageBits)[:0])
+		if int(t.end>>pageBits) == len(t.pages) {
+			if len(t.spare) == 0 {
+				t.spare = flat.Make[page](1 + min(int(t.end/4), maxSlab)>>pageBits)
+			}
+			t.pages, t.spare = append(t.pages, &t.spare[0]), t.spare[1:]
 		}
-		n := min(len(sets), 1<<pageBits-len(t.pages[page]))
-		t.pages[page] = append(t.pages[page], sets[:n]...)
+		n := copy(t.pages[t.end>>pageBits][t.end%(1<<pageBits):], sets)
 		t.end, sets = t.end+uint32(n), sets[n:]
 	}
 }
@@ -158,9 +163,7 @@ func (t *setTable) compact() (packed setTable) {
 }
 
 func (t *setTable) bytes() (total int64) {
-	for _, page := range t.pages {
-		total += 16 * int64(cap(page))
-	}
+	total = 16 << pageBits * int64(len(t.pages)+len(t.spare))
 	for _, chunk := range t.chunks {
 		total += 4 * int64(cap(chunk))
 	}

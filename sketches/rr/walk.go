@@ -43,6 +43,7 @@ type walker struct {
 
 	jobs  []job // scratch space for callers
 	fresh []set
+	bare  []share
 }
 
 var walkers = sync.Pool{New: func() any { return new(walker) }}
