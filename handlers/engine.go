@@ -45,7 +45,7 @@ type Engine struct {
 	records   uint64      // applied since New
 	queue     []*Campaign // due, and ours
 	out       []event.Decision
-	ev        event.Event
+	ahead     lookahead
 }
 
 // New returns an engine with an empty graph.
@@ -81,8 +81,8 @@ func New(o Options, p Plugins) (*Engine, error) {
 // An error means that the record is bad input, and that nothing has changed.
 // Apply does not keep record.
 func (e *Engine) Apply(record []byte, at event.Time) ([]event.Decision, error) {
-	ev := &e.ev
-	if err := ev.Decode(record); err != nil {
+	ev, err := e.ahead.decode(record)
+	if err != nil {
 		return nil, err
 	}
 	if err := e.date(ev, at); err != nil {

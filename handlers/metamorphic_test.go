@@ -1,6 +1,7 @@
 package handlers_test
 
 import (
+	"bytes"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -68,8 +69,12 @@ func TestWorkersRestartsAndEvictionsChangeNoByte(t *testing.T) {
 		run := func(workers int, between func(step int, rig rig)) (output []string) {
 			options.Workers = workers
 			rig := newRig(t, options)
-			for i, record := range log {
-				decisions, err := rig.Apply([]byte(record), event.NoTime)
+			records := bytes.Split([]byte(strings.Join(log, "\n")), []byte("\n"))
+			for i, record := range records {
+				if workers > 2 && i%40 == 0 { // some of these hints cover too few records, and some a refused one
+					rig.Expect(records[i:min(i+40, len(log))])
+				}
+				decisions, err := rig.Apply(record, event.NoTime)
 				if output = append(output, lines(decisions)...); err != nil {
 					output = append(output, err.Error())
 				}

@@ -3,6 +3,7 @@ package graph
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/sower/sower/sketches/internal/coins"
 	"github.com/sower/sower/sketches/internal/flat"
@@ -31,6 +32,7 @@ type lists struct {
 	end     uint32       // where untouched room begins
 	vacant  [66][]uint32 // for each size class, the starts of free room
 	longest int          // no list has ever been longer
+	warmth  uint32       // keeps the compiler from dropping reads that only warm the cache
 	hubs    Set          // lists that have been longer than coins.MaxTabulated
 }
 
@@ -154,7 +156,7 @@ func (l *lists) claim(class int, size uint32) uint32 {
 	return l.end - size
 }
 
-// repack moves the lists, in node order and without gaps, into arrays with room to spare.
+// repack moves the lists into arrays with room to spare, and closes the gaps between them.
 func (l *lists) repack(extra int) {
 	needed := extra
 	for _, s := range l.spans {
@@ -162,19 +164,34 @@ func (l *lists) repack(extra int) {
 		needed += int(size)
 	}
 	capacity := int(min(int64(needed+max(needed, len(l.spans), 64)/2), math.MaxUint32))
+	tight := int(l.end)+extra <= needed+needed/8 // then one sequential copy is worth its few gaps
 	for c, values := range l.data {
 		if values == nil {
 			continue
 		}
-		packed, at := flat.Make[uint32](capacity), uint32(0)
-		for _, s := range l.spans {
-			copy(packed[at:], values[s.Start:s.Start+s.Len])
-			_, size := room(s.Len)
-			at += size
+		if l.data[c] = flat.Make[uint32](capacity); tight {
+			copy(l.data[c], values[:l.end])
+		} else {
+			l.pack(l.data[c], values)
 		}
-		l.data[c] = packed
 	}
-	l.layOut()
+	if !tight {
+		l.layOut()
+	}
+}
+
+// pack copies the lists to where layOut will put them.
+func (l *lists) pack(dst, src []uint32) {
+	for spans := range slices.Chunk(l.spans, 64) {
+		for _, s := range spans { // start all their cache misses first
+			l.warmth += src[s.Start]
+		}
+		for _, s := range spans {
+			copy(dst, src[s.Start:s.Start+s.Len])
+			_, size := room(s.Len)
+			dst = dst[size:]
+		}
+	}
 }
 
 // layOut gives the lists consecutive room.
@@ -182,7 +199,7 @@ func (l *lists) layOut() {
 	l.end = 0
 	for v, s := range l.spans {
 		_, size := room(s.Len)
-		l.spans[v].Start, l.end = l.end, l.end+size
+		l.spans[v].Start, l.end = l.end*min(size, 1), l.end+size // an empty list points into the arrays too
 		l.measure(Node(v))
 	}
 	clear(l.vacant[:])

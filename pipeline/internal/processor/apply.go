@@ -6,6 +6,7 @@ import (
 
 	"github.com/segmentio/kafka-go"
 
+	"github.com/sower/sower/handlers"
 	"github.com/sower/sower/handlers/event"
 	"github.com/sower/sower/pipeline/internal/batch"
 	"github.com/sower/sower/state"
@@ -14,9 +15,15 @@ import (
 // apply runs a batch through the engine, and returns what it did.
 func (p *Processor) apply(payload []byte) *commit {
 	c, f, engine := p.begin(), &p.frames, p.cfg.Engine
+	p.scout.Reset(payload)
+	expected := 0
 	for f.Reset(payload); f.Next(); {
 		switch f.Kind {
 		case batch.Input:
+			if expected == 0 {
+				expected = p.expect()
+			}
+			expected--
 			p.input(&f.Record)
 		case batch.Refuse:
 			p.refuse(&f.Record, f.Reason)
@@ -45,6 +52,18 @@ func (p *Processor) apply(payload []byte) *commit {
 	}
 	p.report(c.tally)
 	return c
+}
+
+// expect tells the engine of the batch's next events, and returns their number.
+func (p *Processor) expect() int {
+	records := make([][]byte, 0, handlers.Lookahead)
+	for len(records) < cap(records) && p.scout.Next() {
+		if p.scout.Kind == batch.Input {
+			records = append(records, p.scout.Value)
+		}
+	}
+	p.cfg.Engine.Expect(records)
+	return len(records)
 }
 
 func (p *Processor) input(r *batch.Record) {
