@@ -1,7 +1,6 @@
 package handlers
 
 import (
-	"math"
 	"math/bits"
 	"runtime"
 	"slices"
@@ -75,12 +74,12 @@ func (c *Campaign) Budget() (event.Money, bool) {
 // Spent returns the cost of all decisions that were not declined.
 func (c *Campaign) Spent() event.Money { return c.spent }
 
-// Left returns what it may still spend. Without a budget that is more than any cost.
+// Left returns what it may still spend. Without a budget it may spend event.MaxMoney in all.
 func (c *Campaign) Left() event.Money {
 	if budget, ok := c.Budget(); ok {
 		return max(0, budget-c.spent)
 	}
-	return math.MaxInt64
+	return event.MaxMoney - c.spent
 }
 
 // Cost returns the price of seeding v: its own, or what the request's cost rule gives.

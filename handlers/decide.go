@@ -1,6 +1,7 @@
 package handlers
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -52,6 +53,9 @@ func (e *Engine) decide(c *Campaign) {
 	for _, d := range decisions {
 		if err := c.vet(&d); err != nil {
 			d = event.Decision{Type: event.Done, Reason: "the strategy failed", Limit: err.Error()}
+			if errors.Is(err, errTooDear) {
+				d.Reason = "budget spent"
+			}
 		}
 		c.complete(&d)
 		e.record(c, d)
@@ -77,6 +81,9 @@ func (c *Campaign) propose() []event.Decision {
 	return planner.Decide()
 }
 
+// errTooDear ends a campaign without a budget, whose strategy need not look at costs.
+var errTooDear = errors.New("would take the spending above the limit of 1e12; count in a larger unit")
+
 // vet is the last guard on users' money, whatever a plugin does.
 func (c *Campaign) vet(d *event.Decision) error {
 	switch d.Type {
@@ -87,6 +94,8 @@ func (c *Campaign) vet(d *event.Decision) error {
 	switch sum := d.P + d.Gain + d.Low + d.High + d.Value + d.Bound + d.Ratio; {
 	case math.IsNaN(sum) || math.IsInf(sum, 0):
 		return fmt.Errorf("a figure in a %s is not a number", d.Type)
+	case d.Cost > c.Left() && c.terms.Budget == nil:
+		return fmt.Errorf("%q %w", d.Node, errTooDear)
 	case d.Cost < 0 || d.Cost > c.Left():
 		return fmt.Errorf("%q would cost %s, which the budget does not allow", d.Node, d.Cost)
 	case d.Type == event.Seed && c.marks[graph.KeyOf(d.Node)]&offered != 0:

@@ -40,6 +40,9 @@ func (e *Engine) stamp(edge *graph.Edge, t event.Time) bool {
 	return t+milliseconds(e.opts.EdgeTTL) > e.clock.Latest
 }
 
+// leastValue keeps sampling rates, which are sets for each unit of value, finite.
+const leastValue = 1e-30
+
 // setNode changes the attributes that the event gives, and keeps the others.
 func (e *Engine) setNode(ev *event.Event) {
 	v := e.graph.Add(ev.ID)
@@ -48,7 +51,9 @@ func (e *Engine) setNode(ev *event.Event) {
 		a.Cost, a.HasCost = int64(ev.Cost.Value), true
 	}
 	if ev.Value.Set {
-		a.Value = ev.Value.Value
+		if a.Value = ev.Value.Value; a.Value < leastValue {
+			a.Value = 0
+		}
 	}
 	if ev.Join.Set {
 		a.Join, a.HasJoin = ev.Join.Value, true

@@ -85,11 +85,14 @@ func (k *contest) run(p *planner, t *turn, by merit, given graph.Node) choice {
 		}
 		if factor > 1 && t.Rate >= test.maxRate {
 			if factor = 1; best.node != graph.None && (t.open > 0 || g.Value(best.node) < test.meanValue) {
-				best.limit = "the eligible nodes reach too little for the sample to certify more"
+				best.limit = planning.TooLittle
 			}
 		}
 		cheap := min(cheapSets/(t.Rate*g.TotalValue()), cheapEntries/float64(index.Stats().Entries+1), maxGrowth)
 		if max(factor, cheap) <= 1 || g.TotalValue() == 0 {
+			if best.node == graph.None && t.open == 0 {
+				return k.unseen(g, index, t.Rate, allowed)
+			}
 			return best
 		}
 		next := rr.Raise(t.Rate, max(factor, cheap), index.Headroom(t.Rate))
@@ -104,6 +107,20 @@ func (k *contest) run(p *planner, t *turn, by merit, given graph.Node) choice {
 }
 
 const maxGrowth = 16
+
+// unseen chooses among nodes that are in no set, by their own value, which they are sure to add.
+func (k *contest) unseen(g *graph.Graph, index *rr.Index, rate float64, allowed func(graph.Node) bool) choice {
+	best, top := choice{node: graph.None}, 0.0
+	for v := range graph.Node(g.Span()) {
+		if merit := g.Value(v) * float64(k.weights[v]); merit > top && allowed(v) {
+			best.node, top = v, merit
+		}
+	}
+	if best.node != graph.None {
+		best.gain, best.limit = index.Validation.Estimate(rate, float64(index.Validation.Count(best.node)), best.node), planning.TooLittle
+	}
+	return best
+}
 
 // rank makes the rankings fit the round.
 func (k *contest) rank(p *planner, index *rr.Index, by merit, left event.Money) {
@@ -138,7 +155,7 @@ type test struct {
 func newTest(g *graph.Graph, alpha float64) test {
 	n := float64(g.Nodes())
 	t := test{g: g, alpha: alpha, delta: 1 / (8 * n), a: math.Log(8 * n), meanValue: g.TotalValue() / n}
-	epsilon := max((1-t.delta)/alpha-1, 0.01)
+	epsilon := min(max((1-t.delta)/alpha-1, 0.01), 1e9)
 	t.maxRate = (2 + 2*epsilon/3) / (epsilon * epsilon) * math.Log(n/t.delta) / t.meanValue
 	return t
 }

@@ -25,9 +25,9 @@ type planner struct {
 
 // details is what a seed carries to the next round.
 type details struct {
-	Branch string   `json:"branch"`         // what the policy settled on
-	Rate   float64  `json:"rate"`           // of the RR sets that it was chosen on
-	Plan   []string `json:"plan,omitempty"` // only on the first seed of the branch nonAdaptive
+	Branch string `json:"branch"` // what the policy settled on
+	planning.Pace
+	Plan []string `json:"plan,omitempty"` // only on the first seed of the branch nonAdaptive
 }
 
 func detailsOf(entry handlers.Entry) (d details) {
@@ -54,6 +54,7 @@ func (p *planner) Decide() (decisions []event.Decision) {
 	if n := len(c.Entries()); n > 0 {
 		t.details, t.Plan = detailsOf(c.Entries()[n-1]), nil
 	}
+	t.Pace = t.On(c.Graph())
 	for t.open < p.InFlight {
 		d, ok := p.next(t)
 		if !ok {
@@ -108,7 +109,9 @@ func (p *planner) choose(t *turn) choice {
 		}
 		for _, name := range p.plan {
 			if v, ok := p.c.Graph().Lookup(name); ok && p.c.Eligible(v) && !t.residual.Stops.Has(v) && p.c.Cost(v) <= t.left {
-				return p.contest.run(p, t, byRatio, v)
+				if choice := p.contest.run(p, t, byRatio, v); choice.node != graph.None {
+					return choice
+				}
 			}
 		}
 	}

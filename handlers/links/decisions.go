@@ -11,7 +11,7 @@ import (
 
 func (p *planner) links(r *round) (decisions []event.Decision) {
 	g := p.c.Graph()
-	remembered := details{Rate: r.rate}.encode()
+	remembered := details{Pace: r.pace()}.encode()
 	for i, l := range r.Links {
 		gain := r.gains[i]
 		decisions = append(decisions, event.Decision{

@@ -17,7 +17,7 @@ type planner struct {
 
 // details is what a decision carries to the next search.
 type details struct {
-	Rate float64 `json:"rate"` // of the RR sets that it was chosen on
+	planning.Pace
 	// Heard is set on the last decision of an answer that has too few links. The search for the
 	// rest waits for news, however often the engine asks, so that a restart changes nothing.
 	Heard *int `json:"heard,omitempty"`
@@ -98,7 +98,7 @@ func (p *planner) begin(missing int) []event.Decision {
 // seal marks the end of an answer that has fewer links than were wanted.
 func (p *planner) seal(answer []event.Decision, r *round, wanted int) []event.Decision {
 	if len(r.Links) < wanted {
-		answer[len(answer)-1].Details = details{r.rate, new(p.heard())}.encode()
+		answer[len(answer)-1].Details = details{r.pace(), new(p.heard())}.encode()
 	}
 	return answer
 }
@@ -126,9 +126,10 @@ func (p *planner) find(s *setting, entries []handlers.Entry, count int) (_ *roun
 	const noGain = "no candidate link adds reach"
 	search := search{planner: p, residual: s.residual}
 	search.problem, search.open = p.problem(s, entries, count)
-	for i := len(entries) - 1; i >= 0 && search.resumed == 0; i-- {
-		search.resumed = detailsOf(&entries[i]).Rate
+	for i := len(entries) - 1; i >= 0 && search.resumed.Rate == 0; i-- {
+		search.resumed = detailsOf(&entries[i]).Pace
 	}
+	search.resumed = search.resumed.On(p.c.Graph())
 	switch {
 	case len(s.seeds) == 0 && p.SeedsOf != nil:
 		return new(round), "the followed campaign has no seed in the graph"

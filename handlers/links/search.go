@@ -15,7 +15,7 @@ type search struct {
 	residual rr.Residual
 	problem  *augment.Problem
 	open     []augment.Link // chosen earlier, and still to be answered
-	resumed  float64        // the rate of the campaign's latest link, or zero before the first
+	resumed  planning.Pace  // of the campaign's latest link; its rate is zero before the first
 }
 
 // round is the outcome of a search at one rate.
@@ -23,6 +23,7 @@ type round struct {
 	augment.Plan // in selection sets
 
 	rate, checkRate float64 // of the selection and the validation sets
+	least           float64 // the Total of its pace
 
 	gains   []rr.Estimate // of each link, given those before it
 	added   total         // by all of them
@@ -31,6 +32,8 @@ type round struct {
 	ratio   float64
 	limit   string // what ended the search before its rule was met
 }
+
+func (r *round) pace() planning.Pace { return planning.Pace{Rate: r.rate, Total: r.least} }
 
 // total adds up what links cover of the validation sets.
 type total struct{ sets, chances float64 }
@@ -58,7 +61,7 @@ const (
 )
 
 func (s *search) run() *round {
-	g, index, want := s.c.Graph(), s.c.Index(0), s.resumed
+	g, index, want := s.c.Graph(), s.c.Index(0), s.resumed.Rate
 	if want == 0 {
 		want = max(rr.FirstRate(g), rr.RoundRate(cheap/float64(g.Nodes()+g.Edges())/g.TotalValue()))
 	}
@@ -83,7 +86,7 @@ func (s *search) run() *round {
 }
 
 func (s *search) round(index *rr.Index, want float64) *round {
-	r := &round{rate: rr.Settle(index.Selection.Ensure, want, s.residual)}
+	r := &round{rate: rr.Settle(index.Selection.Ensure, want, s.residual), least: s.resumed.Total}
 	r.checkRate = rr.Settle(index.Validation.Ensure, r.rate*checkShare(*s.Count), s.residual)
 
 	selection, validation := index.Selection.Coverage(r.rate), index.Validation.Coverage(r.checkRate)
@@ -130,7 +133,7 @@ func (s *search) verifyRule(r *round) (factor float64, shortfall string) {
 	switch {
 	case len(r.Links) == 0:
 		return room(1e6, 32), ""
-	case s.resumed > 0:
+	case s.resumed.Rate > 0:
 	case s.Margin != nil:
 		factor = r.growthFor(*s.Margin)
 	default:

@@ -3,6 +3,7 @@
 package oneshot
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -77,36 +78,56 @@ func (p *planner) Decide() []event.Decision {
 	if p.Delta != nil {
 		search.Delta = *p.Delta
 	}
-	return p.announce(search.Run(planning.Certified(p.Epsilon)), int(min(search.Goal.Budget, math.MaxInt32)))
+	certified := planning.Certified(p.Epsilon)
+	return p.announce(search.Run(func(r *planning.Round) float64 {
+		factor := certified(r)
+		if factor <= 1 && p.starved(r) {
+			return 2
+		}
+		return factor
+	}))
+}
+
+// starved reports whether a plan may have ended early only because so few nodes are in any set.
+func (p *planner) starved(r *planning.Round) bool {
+	const enough = 4 // sets for a node of average value
+	g := p.c.Graph()
+	return r.Rate*g.TotalValue() < enough*float64(g.Nodes()) && p.reason(r) == planning.NothingToGain && r.Missed(g) > 0
+}
+
+// reason says why a plan has no more seeds.
+func (p *planner) reason(r *planning.Round) string {
+	c, left := p.c, p.c.Left()
+	if p.Count != nil && len(c.Entries())+len(r.Seeds) >= *p.Count {
+		return countReached
+	}
+	var taken graph.Set
+	for _, v := range r.Seeds {
+		taken.Add(v)
+		left = max(0, left-c.Cost(v))
+	}
+	return cmp.Or(p.shelf.Exhausted(c, left, taken), planning.NothingToGain)
 }
 
 const countReached = "count reached"
 
-func (p *planner) announce(r *planning.Round, count int) (decisions []event.Decision) {
-	c, left := p.c, p.c.Left()
-	var taken graph.Set
+func (p *planner) announce(r *planning.Round) (decisions []event.Decision) {
+	c := p.c
 	for i, v := range r.Seeds {
 		gain := r.Estimate(float64(r.Gains[i]), v)
 		decisions = append(decisions, event.Decision{
 			Type: event.Seed, Node: c.Graph().Name(v), Cost: c.Cost(v), Gain: gain.Mean, Low: gain.Low, High: gain.High,
 		})
-		taken.Add(v)
-		left -= c.Cost(v)
 	}
 	reach := r.Estimate(r.Checked, r.Seeds...)
-	done := event.Decision{Type: event.Done, Reason: countReached, Value: reach.Mean, Low: reach.Low, High: reach.High, Ratio: r.Ratio()}
-	if p.Count == nil || len(r.Seeds) < count {
-		if done.Reason = p.shelf.Exhausted(c, left, taken); done.Reason == "" {
-			done.Reason = planning.NothingToGain
-		}
-	}
+	done := event.Decision{Type: event.Done, Reason: p.reason(r), Value: reach.Mean, Low: reach.Low, High: reach.High, Ratio: r.Ratio()}
 	if done.Ratio > 0 {
 		done.Guarantee = fmt.Sprintf("at least %.3f of the best possible reach, except with probability %.2g", math.Floor(1000*done.Ratio)/1000, r.Delta)
 	}
 	if r.Limited {
 		done.Limit = planning.MemoryLimit
 	} else if len(r.Seeds) > 0 && done.Ratio < r.Target(p.Epsilon) {
-		done.Limit = "the eligible nodes reach too little for the sample to certify more"
+		done.Limit = planning.TooLittle
 	}
 	return append(decisions, done)
 }

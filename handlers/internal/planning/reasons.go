@@ -9,6 +9,9 @@ import (
 // MemoryLimit is what a decision says when its sample was smaller than its guarantee needs.
 const MemoryLimit = "the memory limit ended sampling early; raise --memory for the full guarantee"
 
+// TooLittle is what it says when no sample of a reasonable size would do.
+const TooLittle = "the eligible nodes reach too little for the sample to certify more"
+
 // NothingToGain is the reason for ending while nodes can still be bought.
 const NothingToGain = "no eligible node adds reach"
 

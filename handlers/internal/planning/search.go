@@ -41,11 +41,13 @@ type Round struct {
 // rungs is more than the number of rates that a search can visit. All its bounds hold together.
 const rungs = 160
 
+func (r *Round) confidence() float64 { return math.Log(2*rungs) - math.Log(r.Delta) }
+
 // Lower bounds an expected count from below.
-func (r *Round) Lower(count float64) float64 { return rr.Lower(count, math.Log(2*rungs/r.Delta)) }
+func (r *Round) Lower(count float64) float64 { return rr.Lower(count, r.confidence()) }
 
 // Upper bounds an expected count from above.
-func (r *Round) Upper(count float64) float64 { return rr.Upper(count, math.Log(2*rungs/r.Delta)) }
+func (r *Round) Upper(count float64) float64 { return rr.Upper(count, r.confidence()) }
 
 // Ratio is the share of the best possible reach that the plan is certified to have.
 func (r *Round) Ratio() float64 { return min(1, r.Lower(r.Checked)/r.Upper(r.Bound)) }
@@ -53,6 +55,15 @@ func (r *Round) Ratio() float64 { return min(1, r.Lower(r.Checked)/r.Upper(r.Bou
 // StarChecked counts the validation sets that the best single node covers.
 func (r *Round) StarChecked() float64 {
 	return float64(r.index.Validation.Marginals(r.Rate, []graph.Node{r.Star})[0])
+}
+
+// Missed counts the validation sets that the plan leaves uncovered, in a campaign with no seed in flight.
+func (r *Round) Missed(g *graph.Graph) float64 {
+	sets := 0
+	for v := range graph.Node(g.Span()) {
+		sets += r.index.Validation.Roots(v, r.Rate)
+	}
+	return float64(sets) - r.Checked
 }
 
 // Estimate turns a count of validation sets into the reach of the seeds that cover them.
