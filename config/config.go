@@ -69,7 +69,7 @@ func Default() Config {
 		Memory:     4e9,
 		Cascades:   defaultCascades(),
 		State:      "sower-state",
-		Checkpoint: Checkpoint{Journal: 64e6, Interval: Duration(5 * time.Minute)},
+		Checkpoint: Checkpoint{Journal: 256e6, Interval: Duration(5 * time.Minute)},
 		Disk:       Disk{MinFree: 256e6},
 		HTTP:       "127.0.0.1:8080",
 		Log:        Log{Level: slog.LevelInfo, Format: "text"},
@@ -88,7 +88,7 @@ func (c Config) Validate() error {
 	p.require(c.Memory >= 1e5, "memory is only %v; give at least 100kB, with its unit, such as 4GB", c.Memory)
 	p.require(c.EdgeTTL == 0 || c.EdgeTTL >= Duration(time.Millisecond), "edge_ttl is %v; give at least 1ms, or 0 to keep edges", c.EdgeTTL)
 	p.require(c.State != "", "state is empty; name a folder")
-	p.require(c.Checkpoint.Journal > 0, "checkpoint.journal is 0; give a size such as 64MB")
+	p.require(c.Checkpoint.Journal > 0, "checkpoint.journal is 0; give a size such as 256MB")
 	p.require(c.Checkpoint.Interval > 0, "checkpoint.interval is 0; give a duration such as 5m")
 	if c.HTTP != "" {
 		p.address("http", c.HTTP)
