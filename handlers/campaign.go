@@ -172,7 +172,7 @@ func (c *Campaign) allows(key graph.Key) bool {
 	return m&(active|offered|excluded) == 0 && (!c.terms.restricted || m&listed != 0)
 }
 
-// Follow, called from Start, has Decide also called whenever the named campaign changes.
+// Follow has Decide also called whenever the named campaign changes. Call it from Start.
 func (c *Campaign) Follow(name string) { c.follows = name }
 
 // Followed returns the campaign named to Follow, or nil while there is none of that name.

@@ -34,7 +34,7 @@ func (e *Engine) summon(c *Campaign) {
 
 // drain decides for the queued campaigns, and returns all decisions since the last call.
 func (e *Engine) drain() []event.Decision {
-	for i := 0; i < len(e.queue); i++ { // deciding can queue more
+	for i := 0; i < len(e.queue); i++ { //nolint:intrange // deciding can queue more
 		c := e.queue[i]
 		if c.queued, c.due = false, false; e.recalling {
 			c.recalled = e.records

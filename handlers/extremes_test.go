@@ -102,3 +102,15 @@ func TestRateDoesNotOutliveItsGraph(t *testing.T) {
 		}
 	}
 }
+
+// A campaign may skimp on sets once what is left to gain is negligible beside what it has reached.
+func TestWorthlessAdoptersExcuseNoWeakSeed(t *testing.T) {
+	rig := newRig(t, handlers.Options{})
+	for i := range 1000 {
+		rig.Send(fmt.Sprintf(`{"type":"edge","from":"u%d","to":"v%[1]d","p":0.5}`, i),
+			fmt.Sprintf(`{"type":"node","id":%d,"value":0}`, i), fmt.Sprintf(`{"type":"activation","campaign":"c","nodes":[%d]}`, i))
+	}
+	if made := rig.Send(`{"type":"campaign","campaign":"c","strategy":"adaptive","policy":"greedy","alpha":0.8,"budget":1}`); made[0].Ratio < 0.8 {
+		t.Errorf("got %s", lines(made))
+	}
+}

@@ -112,11 +112,12 @@ func decodeValue(data []byte, into reflect.Value, path string) error {
 	err := json.Unmarshal(data, into.Addr().Interface())
 	var syntax *json.SyntaxError
 	var mismatch *json.UnmarshalTypeError
-	if errors.As(err, &mismatch) {
+	switch {
+	case errors.As(err, &mismatch):
 		return fmt.Errorf("field %q: want %s, not %s", path, describe(mismatch.Type), mismatch.Value)
-	} else if errors.As(err, &syntax) {
+	case errors.As(err, &syntax):
 		return fmt.Errorf("field %q: want %s, not text", path, describe(into.Type()))
-	} else if err != nil {
+	case err != nil:
 		return fmt.Errorf("field %q: %w", path, err)
 	}
 	return nil

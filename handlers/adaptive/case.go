@@ -3,6 +3,7 @@ package adaptive
 import (
 	"math"
 
+	"github.com/sower/sower/handlers"
 	"github.com/sower/sower/handlers/event"
 	"github.com/sower/sower/handlers/internal/planning"
 	"github.com/sower/sower/sketches/graph"
@@ -70,16 +71,16 @@ func (k *contest) run(p *planner, t *turn, by merit, given graph.Node) choice {
 	}
 	for {
 		t.Rate = rr.Settle(index.Update, want, t.residual)
-		best, upper, factor := choice{node: graph.None}, 0.0, float64(maxGrowth)
+		best, factor := choice{node: graph.None}, float64(maxGrowth)
 		if best.node, _ = k.selection.Best(allowed); best.node != graph.None {
 			count := float64(index.Validation.Count(best.node))
-			_, upper = k.validation.Best(allowed)
+			_, upper := k.validation.Best(allowed)
 			best.gain = index.Validation.Estimate(t.Rate, count, best.node)
 			if upper > 0 {
 				best.ratio = min(1, test.lower(count, t.Rate, best.node, t.open == 0)*float64(k.weights[best.node])/upper)
 			}
 			factor = test.growth(count, best.ratio)
-			if by == byRatio && count > 0 && upper/t.Rate*t.left.Float() <= negligible*float64(c.Activated())*test.meanValue {
+			if by == byRatio && count > 0 && factor > 1 && hasReached(c, upper/t.Rate*t.left.Float()/negligible) {
 				factor = 1
 			}
 		}
@@ -107,6 +108,17 @@ func (k *contest) run(p *planner, t *turn, by merit, given graph.Node) choice {
 }
 
 const maxGrowth = 16
+
+// hasReached reports whether the campaign's adopters are worth at least the given value.
+func hasReached(c *handlers.Campaign, value float64) bool {
+	g := c.Graph()
+	for v := range c.Residual().Active.All() {
+		if value -= g.Value(v); value <= 0 {
+			break
+		}
+	}
+	return value <= 0
+}
 
 // unseen chooses among nodes that are in no set, by their own value, which they are sure to add.
 func (k *contest) unseen(g *graph.Graph, index *rr.Index, rate float64, allowed func(graph.Node) bool) choice {
