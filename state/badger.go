@@ -91,22 +91,7 @@ func unseal(buffer []byte, item *badger.Item) (data []byte, err error) {
 	return data, err
 }
 
-func (s *Store) get(buffer, key []byte) (data []byte, err error) {
-	err = s.db.View(func(txn *badger.Txn) error {
-		item, err := txn.Get(key)
-		if err == nil {
-			data, err = unseal(buffer, item)
-		}
-		return err
-	})
-	return data, err
-}
-
-func (s *Store) set(key, data []byte) error {
-	return s.db.Update(func(txn *badger.Txn) error { return txn.Set(key, seal(nil, key, data)) })
-}
-
-// scan visits the items of one kind in order, starting at the number from.
+// scan visits the items of one kind in order, later pieces included, starting at the number from.
 func (s *Store) scan(kind byte, from uint64, visit func(n uint64, item *badger.Item) error) error {
 	return s.db.View(func(txn *badger.Txn) error {
 		it := txn.NewIterator(badger.IteratorOptions{Prefix: []byte{kind}})

@@ -103,7 +103,6 @@ func (s *Store) Checkpoint(save func(put func(name string, data []byte) error) e
 	if err != nil {
 		return err
 	}
-	s.written += int64(len(data))
 	if err := s.markUntidy(erase); err != nil {
 		return err
 	}

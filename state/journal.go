@@ -19,19 +19,37 @@ type Batch struct {
 
 // Commit stores all of b or none of it, and returns once it is on disk. It keeps only the values
 // of b.Marks. After any error but ErrLowDisk, close the store.
+// A batch of nothing but deliveries may have any number, and is stored in parts.
 func (s *Store) Commit(b Batch) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if err := needRoom(s.dir, len(b.Journal)); err != nil {
+	for len(b.Journal)+len(b.Marks)+len(b.Outputs) == 0 && len(b.Delivered) > maxDeliveries {
+		if err := s.commit(Batch{Delivered: b.Delivered[:maxDeliveries]}); err != nil {
+			return err
+		}
+		b.Delivered = b.Delivered[maxDeliveries:]
+	}
+	return s.commit(b)
+}
+
+// maxDeliveries may each delete two keys, of about 13,000 that a transaction holds.
+const maxDeliveries = 4096
+
+func (s *Store) commit(b Batch) error {
+	size := len(b.Journal)
+	for _, out := range b.Outputs {
+		size += len(out.Key) + len(out.Value)
+	}
+	if err := needRoom(s.dir, size); err != nil {
 		return err
 	}
 	numbered := len(b.Journal) > 0 || len(b.Marks) > 0
-	err := s.db.Update(func(txn *badger.Txn) error {
+	err := s.db.Update(func(txn *badger.Txn) (err error) {
 		if numbered {
-			journal, marks := key(journalKey, s.last+1), key(marksKey, s.last+1)
-			s.scratch = seal(s.scratch, journal, b.Journal)
-			s.written += int64(len(s.scratch))
-			if err := errors.Join(txn.Set(journal, s.scratch), txn.Set(marks, seal(nil, marks, appendMarks(nil, b.Marks)))); err != nil {
+			if s.scratch, err = s.put(txn, s.scratch, key(journalKey, s.last+1), b.Journal); err != nil {
+				return err
+			}
+			if _, err := s.put(txn, nil, key(marksKey, s.last+1), appendMarks(nil, b.Marks)); err != nil {
 				return err
 			}
 		}
@@ -113,9 +131,9 @@ func (s *Store) loadMarks() error {
 	if err := s.readMarks(s.manifest.Marks); err != nil {
 		return damaged(s.dir, "the checkpoint's marks", err)
 	}
-	return s.scan(marksKey, s.last+1, func(n uint64, item *badger.Item) error {
+	return s.numbers(marksKey, s.last+1, func(n uint64) error {
 		s.last++
-		data, err := unseal(nil, item)
+		data, err := s.get(nil, key(marksKey, n))
 		if n != s.last {
 			err = errors.New("it is missing")
 		}

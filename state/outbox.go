@@ -56,10 +56,8 @@ func (s *Store) addParcel(txn *badger.Txn, outputs []Output) error {
 	}
 	p := newParcel(outputs[0].Seq, len(outputs))
 	s.parcels = append(s.parcels, p)
-	k := key(parcelKey, p.first)
-	value := seal(nil, k, data)
-	s.written += int64(len(value))
-	return txn.Set(k, value)
+	_, err := s.put(txn, nil, key(parcelKey, p.first), data)
+	return err
 }
 
 func newParcel(first uint64, count int) *parcel {
@@ -80,7 +78,7 @@ func (s *Store) deliver(txn *badger.Txn, seqs []uint64) (err error) {
 	}
 	for p := range changed {
 		if k := key(deliveredKey, p.first); p.left == 0 {
-			err = errors.Join(err, txn.Delete(k), txn.Delete(key(parcelKey, p.first)))
+			err = errors.Join(err, remove(txn, k), remove(txn, key(parcelKey, p.first)))
 		} else {
 			err = errors.Join(err, txn.Set(k, seal(nil, k, p.delivered)))
 		}
@@ -122,7 +120,7 @@ func (s *Store) readParcel(first uint64) (outputs []Output, err error) {
 }
 
 func (s *Store) loadParcels() error {
-	return s.scan(parcelKey, 0, func(first uint64, _ *badger.Item) error {
+	return s.numbers(parcelKey, 0, func(first uint64) error {
 		outputs, err := s.readParcel(first)
 		if err != nil {
 			return err
