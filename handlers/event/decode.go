@@ -138,7 +138,7 @@ func (e *Event) readRequest(r *fields) {
 		r.strict("type", "campaign", "time")
 		e.Campaign = r.name(fCampaign)
 	case Estimate:
-		e.ID, e.Nodes = r.name(fID), r.nodes()
+		e.ID, e.Nodes = r.question(), r.nodes()
 		e.Steps = r.whole(fSteps, 0, math.MaxInt32, "give a number of hops, or leave it out for no limit")
 		if r.has(fCampaign) {
 			e.Campaign = r.name(fCampaign)
@@ -147,8 +147,18 @@ func (e *Event) readRequest(r *fields) {
 			e.Oracle = r.name(fOracle)
 		}
 	case Status:
-		e.ID = r.name(fID)
+		e.ID = r.question()
 	}
+}
+
+// question reads the id of a question. Subscribers keep the first record of each id, so an answer
+// with the id of a decision would hide that decision.
+func (r *fields) question() string {
+	id := r.name(fID)
+	if stem := strings.TrimRight(id, "0123456789"); stem != id && strings.HasSuffix(stem, "/") {
+		r.fail(fmt.Errorf("id %.80q has the form of a decision's, which its answer would hide; put something other than / before the number", id))
+	}
+	return id
 }
 
 func (e *Event) readFeedback(r *fields) {

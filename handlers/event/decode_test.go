@@ -104,6 +104,8 @@ var refused = [][2]string{
 	{`{"type":"campaign.update","campaign":"c"}`, `no "budget"`},
 	{`{"type":"campaign.stop","campaign":"c","budget":1}`, `unknown field "budget"`},
 	{`{"type":"status"}`, `no "id"`},
+	{`{"type":"status","id":"spring/3"}`, "has the form of a decision's"},
+	{`{"type":"estimate","id":"a/b/10","nodes":["a"]}`, "has the form of a decision's"},
 	{`{"type":"estimate","nodes":["a"]}`, `no "id"`},
 	{`{"type":"estimate","id":"q","nodes":["a"],"steps":1.5}`, "not a whole number"},
 	{`{"type":"settled","campaign":"c"}`, `no "decision"`},
