@@ -22,7 +22,9 @@ func (e *Engine) feedback(ev *event.Event) error {
 		return nil
 	}
 	err := c.hear(ev)
-	if errors.Is(err, errEarly) && !e.owned(c.name) && !c.Ended() { // its owner may be ahead of us
+	// Another instance may be ahead of us. Those that follow cannot tell, so the owner must hold it
+	// too, or they would disagree on what is spent.
+	if errors.Is(err, errEarly) && e.owns != nil && !c.Ended() {
 		e.held.add(heldRecord{Campaign: ev.Campaign, Record: ev.Raw})
 		return nil
 	}
