@@ -2,9 +2,14 @@ package kafka
 
 import (
 	"context"
+	"flag"
 	"io"
 	"log"
+	"os"
+	"path/filepath"
+	"sync"
 	"testing"
+	"time"
 
 	"github.com/ThreeDotsLabs/watermill/message"
 	"github.com/ThreeDotsLabs/watermill/pubsub/tests"
@@ -12,27 +17,64 @@ import (
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kmsg"
+
+	"github.com/sower/sower/pipeline/internal/broker"
 )
 
+var reconnect = flag.Bool("reconnect", false, "run the case of Watermill's suite that restarts the broker; it is slow, noisy and has a data race of its own")
+
 // Every subscriber reads all of a topic, so the suite's consumer groups do not apply.
-// Its reconnection test needs a broker in another process; TestFeedOutlastsFaults stands in.
 func TestWatermillSuite(t *testing.T) {
 	log.SetOutput(io.Discard)
-	r := newRig(t)
-	tests.TestPubSub(t, tests.Features{
+	features := tests.Features{
 		Persistent:                          true,
 		GuaranteedOrder:                     true,
 		GuaranteedOrderWithSingleSubscriber: true,
 		NewSubscriberReceivesOldMessages:    true,
-		ForceShort:                          true,
-	}, func(*testing.T) (message.Publisher, message.Subscriber) {
-		return NewPublisher(r.Client), NewSubscriber(func(ctx context.Context, topic string) (Stream, error) {
-			if _, err := r.Ensure(r.ctx, Topic{Name: topic, Partitions: 3}); err != nil {
+	}
+	var client *Client
+	if *reconnect {
+		client, features.RestartServiceCommand = restartable(t)
+	} else {
+		client = newRig(t).Client
+	}
+	tests.TestPubSub(t, features, func(*testing.T) (message.Publisher, message.Subscriber) {
+		return NewPublisher(client), NewSubscriber(func(ctx context.Context, topic string) (Stream, error) {
+			if _, err := client.Ensure(ctx, Topic{Name: topic, Partitions: 3}); err != nil {
 				return nil, err
 			}
-			return r.Records(ctx, topic, Span{})
+			return client.Records(ctx, topic, Span{})
 		})
 	}, nil)
+}
+
+// restartable returns a client of a broker, and a command that makes the broker restart.
+func restartable(t *testing.T) (*Client, []string) {
+	dir, request := t.TempDir(), filepath.Join(t.TempDir(), "restart")
+	b, err := broker.Start("127.0.0.1:0", dir, quiet)
+	require.NoError(t, err)
+	addr, restarts := b.Addr, 0
+	var watcher sync.WaitGroup
+	watcher.Go(func() {
+		for ; t.Context().Err() == nil; time.Sleep(10 * time.Millisecond) {
+			if os.Remove(request) == nil {
+				b.Close()
+				if b, err = broker.Start(addr, dir, quiet); err != nil {
+					return
+				}
+				restarts++
+			}
+		}
+		b.Close()
+	})
+	client := NewClient(Options{Brokers: []string{addr}, Log: quiet})
+	t.Cleanup(func() {
+		client.Close()
+		watcher.Wait()
+		require.NoError(t, err)
+		require.NotZero(t, restarts)
+	})
+	return client, []string{"touch", request}
 }
 
 func TestProduceStopsAtTheFirstFailedBatch(t *testing.T) {
