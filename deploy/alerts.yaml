@@ -32,6 +32,12 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.instance }} holds output that has not reached Kafka. Its log says why."
+      - alert: SowerCannotPublish
+        expr: increase(sower_publish_errors_total[2m]) > 0
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} keeps failing to publish, so some campaign may be waiting. Its log says why."
       - alert: SowerRefusingRecords
         expr: increase(sower_refusals_total[10m]) > 0
         labels: {severity: warning}

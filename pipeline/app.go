@@ -22,8 +22,8 @@ import (
 
 	"github.com/sower/sower/config"
 	"github.com/sower/sower/handlers"
+	"github.com/sower/sower/pipeline/internal/kafka"
 	"github.com/sower/sower/pipeline/internal/processor"
-	"github.com/sower/sower/pipeline/internal/service"
 	"github.com/sower/sower/sketches/graph"
 	"github.com/sower/sower/state"
 )
@@ -96,13 +96,13 @@ func (a App) run(ctx context.Context, main func(context.Context) error, opts ...
 
 // limitTime is for input whose records carry the real time: it refuses events dated far ahead of that.
 var limitTime = fx.Decorate(func(o handlers.Options) handlers.Options {
-	o.Horizon = service.Horizon
+	o.Horizon = kafka.Horizon
 	return o
 })
 
 // alone calls serve with a recovered processor that is in no consumer group, and has a store only
 // with keep. cfg says where its output goes.
-func (a App) alone(ctx context.Context, keep bool, cfg processor.Config, serve func(*processor.Processor) error) error {
+func (a App) alone(ctx context.Context, keep bool, cfg processor.Config, serve func(*processor.Processor) error, opts ...fx.Option) error {
 	cfg.Checkpoint, cfg.Log = a.Config.Checkpoint, a.log()
 	return a.run(ctx, func(ctx context.Context) (err error) {
 		if keep {
@@ -119,7 +119,7 @@ func (a App) alone(ctx context.Context, keep bool, cfg processor.Config, serve f
 			return fmt.Errorf(`the state in %s belongs to "sower run", whose subscribers would miss what is decided here; use "sower send", or another --state`, a.Config.State)
 		}
 		return serve(p)
-	}, fx.Populate(&cfg.Engine))
+	}, fx.Options(opts...), fx.Populate(&cfg.Engine))
 }
 
 func (a App) storeDir() string { return filepath.Join(a.Config.State, "store") }

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/dustin/go-humanize/english"
+	"go.uber.org/fx"
 
 	"github.com/sower/sower/handlers/event"
 	"github.com/sower/sower/pipeline/internal/input"
@@ -75,11 +76,11 @@ func (a App) Replay(ctx context.Context, r Replay) error {
 }
 
 // replay calls serve with a recovered processor that publishes to out.
-func (a App) replay(ctx context.Context, keep bool, out *printer, serve func(*processor.Processor) error) error {
+func (a App) replay(ctx context.Context, keep bool, out *printer, serve func(*processor.Processor) error, opts ...fx.Option) error {
 	return a.alone(ctx, keep, processor.Config{Publisher: out, Decisions: toStdout, Rejected: toStderr}, func(p *processor.Processor) error {
 		if err := serve(p); err != nil || out.refused == 0 {
 			return err
 		}
 		return fmt.Errorf("refused %s", english.Plural(out.refused, "record", ""))
-	})
+	}, opts...)
 }

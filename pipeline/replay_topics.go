@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/ThreeDotsLabs/watermill/message"
 
@@ -52,7 +53,7 @@ func (a App) ReplayTopics(ctx context.Context, job ReplayTopics) error {
 			return r, r.open(ctx, c, job, out.note)
 		})
 		return cmp.Or(p.Serve(ctx, sub, "input"), sub.Close(), sub.Err(), ctx.Err())
-	})
+	}, limitTime)
 }
 
 // topicRange is a stream of the batches in a span of each input topic.
@@ -104,9 +105,10 @@ func (r *topicRange) Next(ctx context.Context) (*message.Message, error) {
 		if err != nil {
 			return nil, err
 		}
+		now := time.Now()
 		for i := range records {
 			if record := &records[i]; r.spans[record.Topic].Holds(record) {
-				b.Input(topics.Record(record))
+				topics.Add(&b, record, now)
 			}
 		}
 	}

@@ -237,17 +237,6 @@ func TestRunKeepsACampaignOnOnePartitionWhenTopicsGrow(t *testing.T) {
 	require.EqualValues(t, 2, b.PartitionInfo("sower.decisions", 0).HighWatermark)
 }
 
-func TestRunCutsARefusalThatItsTopicCannotHold(t *testing.T) {
-	app, b := withBroker(t)
-	require.NoError(t, b.CreateTopic("sower.rejected", 1, map[string]string{"max.message.bytes": "2000"}))
-	l := startLive(t, app)
-	l.produce("edges", kafka.Record{Value: bytes.Repeat([]byte("x"), 5000)}, kafka.Record{Value: bytes.Repeat([]byte("y"), 1000)})
-	l.await("the refusals", func() bool { return len(l.topic("rejected")) == 2 })
-	rejected := l.topic("rejected")
-	require.Equal(t, "5000", rejected[0].Metadata["truncated"])
-	require.Len(t, rejected[1].Payload, 1000)
-}
-
 // stuck is a strategy that decides once it is let go.
 type stuck chan struct{}
 
@@ -274,4 +263,27 @@ func TestRunStaysInItsGroupDuringASlowCampaign(t *testing.T) {
 	require.Equal(t, http.StatusOK, status)
 	require.Equal(t, "let go", l.next().Reason)
 	require.Zero(t, joins.Hits())
+}
+
+// A broker that loses its leader without a replica in sync can forget a write that it acknowledged.
+func TestRunPublishesAgainWhatTheBrokerForgot(t *testing.T) {
+	t.Parallel()
+	app, b := withBroker(t)
+	app.Config.SessionTimeout = config.Duration(2 * time.Second)
+	l := startLive(t, app)
+	l.star()
+	forgot := make(chan struct{})
+	b.ControlKey(kmsg.Produce.Int16(), func(req kmsg.Request) (kmsg.Response, error, bool) {
+		t := req.(*kmsg.ProduceRequest).Topics[0]
+		if t.Topic != "sower.decisions" {
+			return nil, nil, false
+		}
+		close(forgot)
+		res := req.ResponseKind().(*kmsg.ProduceResponse)
+		res.Topics = []kmsg.ProduceResponseTopic{{Topic: t.Topic, Partitions: []kmsg.ProduceResponseTopicPartition{{Partition: t.Partitions[0].Partition}}}}
+		return res, nil, true
+	})
+	l.send(adaptiveCampaign("c", 1, ""))
+	require.Equal(t, "c/1", l.next().ID)
+	<-forgot
 }

@@ -82,7 +82,7 @@ func TestRunRejectsBadRecordsAndGoesOn(t *testing.T) {
 		{Key: []byte("k\xff"), Value: []byte("not \x00 JSON")},
 		{Value: []byte(`{"type":"edge","from":"a","to":"b","p":1.7}`)},
 		{Key: []byte("tombstone")},
-		{Value: edge, Time: time.Now().UnixMicro()},
+		{Value: edge, Time: time.Now().AddDate(1, 0, 0).UnixMilli()},
 	}
 	l.produce("edges", append(bad, kafka.Record{Value: edge})...)
 	l.await("the refusals", func() bool { return len(l.topic("rejected")) == len(bad) })

@@ -66,7 +66,7 @@ func TestSendNamesWhatItRefusesAndGoesOn(t *testing.T) {
 {"type":"node","id":"d"}
 {"type":"status","id":"q"}`)
 	require.EqualError(t, err, "refused 2 records")
-	require.Regexp(t, `^stdin:2: .*"node".*\nstdin:3: sower.edges refuses a record of 2023 bytes.*\nsent 3 events\n$`, notes)
+	require.Regexp(t, `^stdin:2: .*"node".*\nstdin:3: sower.edges refuses a record of 4023 bytes.*\nsent 3 events\n$`, notes)
 	require.Contains(t, replayTopics(t, app, ReplayTopics{}), `"nodes":2`)
 }
 

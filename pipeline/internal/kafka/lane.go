@@ -100,5 +100,11 @@ func (l *lane) wantsProbe(need moment) bool {
 	return l.empty() && l.clear <= need && !behindTransaction
 }
 
-// before reports whether the head of l comes before that of a lane later in the feed's list.
-func (l *lane) before(later *lane) bool { return l.head().Time <= later.head().Time }
+// time is the head's place in the merge. One beyond the horizon goes at once, or it would hold its
+// partition back behind all others.
+func (l *lane) time(horizon int64) int64 {
+	if t := l.head().Time; t <= horizon {
+		return t
+	}
+	return 0
+}

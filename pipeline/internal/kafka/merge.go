@@ -1,6 +1,12 @@
 package kafka
 
-import "math"
+import (
+	"math"
+	"time"
+)
+
+// Horizon is how far ahead of the clock a record's time may lie and still be believed.
+const Horizon = 24 * time.Hour
 
 // batchBytes is the size at which Next stops merging.
 const batchBytes = 1 << 20
@@ -11,6 +17,7 @@ const batchBytes = 1 << 20
 // end by a request sent after the record arrived, and until the list of partitions is as fresh.
 // So whatever was written before it is known.
 func (f *Feed) merge(out []Record) []Record {
+	horizon := time.Now().Add(Horizon).UnixMilli()
 	for size := 0; size < batchBytes; {
 		blocked := false
 		for _, l := range f.lanes {
@@ -24,13 +31,13 @@ func (f *Feed) merge(out []Record) []Record {
 			break
 		}
 
-		first, last, safe := f.choose()
+		first, last, safe := f.choose(horizon)
 		if first == nil {
 			break
 		}
 		limit, taken := f.awaited(first), len(out)
 		for !first.empty() && size < batchBytes && first.position() < limit &&
-			first.head().Time <= last && first.queue[0].seen < safe {
+			first.time(horizon) <= last && first.queue[0].seen < safe {
 			out = append(out, first.pop())
 			size += out[len(out)-1].Size()
 		}
@@ -43,7 +50,7 @@ func (f *Feed) merge(out []Record) []Record {
 
 // choose returns the input lane with the oldest head, the last time at which it still comes
 // first, and the moment before which its records must have arrived.
-func (f *Feed) choose() (first *lane, last int64, safe moment) {
+func (f *Feed) choose(horizon int64) (first *lane, last int64, safe moment) {
 	last, safe = math.MaxInt64, f.known
 	for _, l := range f.lanes {
 		switch {
@@ -52,10 +59,10 @@ func (f *Feed) choose() (first *lane, last int64, safe moment) {
 		case l.Echo:
 		case first == nil:
 			first = l
-		case first.before(l):
-			last = min(last, l.head().Time)
+		case first.time(horizon) <= l.time(horizon):
+			last = min(last, l.time(horizon))
 		default:
-			first, last = l, first.head().Time-1
+			first, last = l, first.time(horizon)-1
 		}
 	}
 	return first, last, safe

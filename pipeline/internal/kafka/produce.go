@@ -142,7 +142,7 @@ func (c *Client) produceRun(ctx context.Context, topic string, run []Record) ([]
 		case refused(err) && n > 1: // the topic takes less than the default, or one record is at fault
 			limit = size / 2
 		case refused(err):
-			return run, &RefusedError{&run[0], fmt.Errorf("%s refuses a record of %d bytes: %w", topic, len(run[0].Value), err)}
+			return run, &RefusedError{&run[0], fmt.Errorf("%s refuses a record of %d bytes: %w", topic, len(run[0].Key)+len(run[0].Value), err)}
 		default:
 			return run, fmt.Errorf("%s partition %d: %w", topic, run[0].Partition, err)
 		}

@@ -35,7 +35,7 @@ func NewPublisher(client *Client) *Publisher { return &Publisher{client: client}
 
 // Publish makes one attempt, under the context of the first message, and returns once all in-sync
 // replicas have the messages. Those with one key stay in order, and none is written after an
-// earlier one failed. After an error, any prefix of them may have been stored.
+// earlier one failed. An error from the attempt itself is a [PublishError].
 func (p *Publisher) Publish(topic string, messages ...*message.Message) error {
 	if p.closed.Load() {
 		return errClosed
@@ -58,10 +58,31 @@ func (p *Publisher) Publish(topic string, messages ...*message.Message) error {
 		if records[i], err = toRecord(m, partitioner.(Partitioner)); err != nil {
 			return err
 		}
+		records[i].Offset = int64(i)
 	}
-	_, err := p.client.Produce(ctx, topic, records)
-	return err
+	left, err := p.client.Produce(ctx, topic, records)
+	if err == nil {
+		return nil
+	}
+	failure := &PublishError{Left: make(map[int]bool), Refused: -1, cause: err}
+	for i := range left {
+		failure.Left[int(left[i].Offset)] = true
+	}
+	if refusal := (*RefusedError)(nil); errors.As(err, &refusal) {
+		failure.Refused = int(refusal.Record.Offset)
+	}
+	return failure
 }
+
+// PublishError says, by their positions, what became of the messages of a failed attempt.
+type PublishError struct {
+	Left    map[int]bool // those that are not known to be stored, though some may be
+	Refused int          // one that the broker turned down for its size or form, or -1
+	cause   error
+}
+
+func (e *PublishError) Error() string { return e.cause.Error() }
+func (e *PublishError) Unwrap() error { return e.cause }
 
 // Close refuses further messages. There is nothing to flush.
 func (p *Publisher) Close() error {

@@ -43,6 +43,18 @@ func (p *Processor) Outbox() []state.Output {
 	return slices.Clone(o.entries[:sort.Search(len(o.entries), func(i int) bool { return o.entries[i].Seq > o.committed })])
 }
 
+// Loose counts the refusals and answers that are not yet delivered, committed or not, and their bytes.
+func (p *Processor) Loose() (count, size int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for i := range p.outbox.entries {
+		if out := &p.outbox.entries[i]; out.Campaign == "" {
+			count, size = count+1, size+len(out.Key)+len(out.Value)
+		}
+	}
+	return count, size
+}
+
 // Delivered removes outputs that Outbox has returned.
 func (p *Processor) Delivered(seqs ...uint64) error {
 	seqs = slices.Sorted(slices.Values(seqs))

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,8 +18,8 @@ import (
 )
 
 const (
-	// outboxLimit is how many refusals and answers may wait before the intake holds back input.
-	outboxLimit = 10_000
+	// refusedPause is how long an output that the broker turned down lets others pass.
+	refusedPause = time.Second
 	// grace is how long an instance leaves an answer to its owner, and a refusal to the instance
 	// that holds partition 0, before it publishes that itself.
 	grace = 30 * time.Second
@@ -40,9 +41,10 @@ type courier struct {
 // parcel is what the courier knows of an entry of the outbox.
 type parcel struct {
 	since time.Time
-	sent  bool
-	id    string // of a refusal
-	cut   bool   // a refused record that the broker turned down whole
+	sent  time.Time // when the broker last acknowledged it
+	retry time.Time // it is not tried before this
+	id    string    // of a refusal
+	cut   bool      // a refused record that the broker turned down whole
 }
 
 func newCourier(s *Service) *courier {
@@ -83,7 +85,6 @@ func (c *courier) review() ([]state.Output, error) {
 		parcels   = make(map[uint64]*parcel, len(c.parcels))
 		passed    = make(map[string]bool)
 		delivered []uint64
-		loose     int
 	)
 	outbox := slices.DeleteFunc(c.proc.Outbox(), func(out state.Output) bool {
 		if out.Campaign != "" {
@@ -104,13 +105,10 @@ func (c *courier) review() ([]state.Output, error) {
 			delivered = append(delivered, out.Seq)
 			return true
 		}
-		if parcels[out.Seq] = p; out.Campaign == "" {
-			loose++
-		}
+		parcels[out.Seq] = p
 		return false
 	})
 	c.parcels = parcels
-	c.crowded.Store(loose > outboxLimit)
 	if now.Sub(c.swept) > grace {
 		c.history.forgetRejected(c.swept)
 		c.swept = now
@@ -145,11 +143,14 @@ func (c *courier) deliver(ctx context.Context, outbox []state.Output, share kafk
 	for _, out := range c.due(outbox, share) {
 		due[out.Seq] = true
 	}
+	// What was acknowledged before this, and has not been read back, the broker has lost.
+	lost := c.progress.Load().caughtUp.Add(-time.Duration(c.opts.Config.SessionTimeout))
+	now := time.Now()
 	var decisions, refusals []state.Output
 	for _, out := range outbox {
 		p := c.parcels[out.Seq]
-		switch overdue := out.Campaign == "" && time.Since(p.since) > grace; {
-		case p.sent || !due[out.Seq] && !overdue:
+		switch overdue := out.Campaign == "" && now.Sub(p.since) > grace; {
+		case !p.sent.IsZero() && p.sent.After(lost), now.Before(p.retry), !due[out.Seq] && !overdue:
 		case out.Refusal == nil:
 			decisions = append(decisions, out)
 		default:
@@ -184,16 +185,36 @@ func (c *courier) publish(ctx context.Context, topic string, outputs []state.Out
 		m.SetContext(ctx)
 		messages[i] = m
 	}
-	if err := c.publisher.Publish(topic, messages...); err != nil {
-		c.noteOversize(outputs, err)
+	return c.note(outputs, c.publisher.Publish(topic, messages...))
+}
+
+// note takes in the outcome of an attempt. An output that the broker turns down is no error,
+// since it must not hold up the others: a refusal is cut, and anything else waits.
+func (c *courier) note(outputs []state.Output, err error) error {
+	failure := &kafka.PublishError{Refused: -1}
+	if err != nil && !errors.As(err, &failure) {
 		return err
 	}
-	for _, out := range outputs {
-		p := c.parcels[out.Seq]
-		if p.sent = true; out.Refusal == nil {
-			c.metrics.publishing.Observe(time.Since(p.since).Seconds())
+	now := time.Now()
+	for i, out := range outputs {
+		switch p := c.parcels[out.Seq]; {
+		case !failure.Left[i]:
+			if p.sent = now; out.Refusal == nil {
+				c.metrics.publishing.Observe(now.Sub(p.since).Seconds())
+			}
+		case i != failure.Refused:
+		case out.Refusal != nil && !p.cut:
+			p.cut = true
+		default:
+			p.retry = now.Add(refusedPause)
+			c.metrics.publishErrors.Inc()
+			c.client.Warn(fmt.Sprintf("publishing %.200q", cmp.Or(out.ID, p.id)), err)
 		}
 	}
+	if failure.Refused < 0 {
+		return err
+	}
+	c.rouse()
 	return nil
 }
 
@@ -201,7 +222,7 @@ func (c *courier) publish(ctx context.Context, topic string, outputs []state.Out
 // It goes through Kafka, so that all instances and every replay see it at the same place.
 func (c *courier) tick(ctx context.Context) error {
 	deadline, set := c.proc.Deadline()
-	if !set || time.Now().UnixMilli() < int64(deadline) || !c.caughtUp.Load() ||
+	if !set || time.Now().UnixMilli() < int64(deadline) || c.progress.Load().caughtUp.IsZero() ||
 		deadline == c.ticked && time.Since(c.tickedAt) < tickPause {
 		return nil
 	}

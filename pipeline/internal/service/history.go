@@ -31,11 +31,17 @@ type chain struct {
 type history struct {
 	mu       sync.Mutex
 	chains   map[string]chain
-	rejected map[string]time.Time // refusals that may still be in the outbox, and when they were seen
+	rejected map[string]sighting // refusals that may still be in the outbox
+}
+
+// sighting counts the refusals that were read back under one id. Held records can share one.
+type sighting struct {
+	count int
+	last  time.Time
 }
 
 func loadHistory(marks map[string][]byte) (*history, error) {
-	h := &history{chains: make(map[string]chain), rejected: make(map[string]time.Time)}
+	h := &history{chains: make(map[string]chain), rejected: make(map[string]sighting)}
 	for name, value := range marks {
 		if campaign, ok := strings.CutPrefix(name, campaignPrefix); ok {
 			var c chain
@@ -98,15 +104,19 @@ func (h *history) extend(b *batch.Builder, campaign string, n, partition int) (b
 func (h *history) sawRejected(id string) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.rejected[id] = time.Now()
+	h.rejected[id] = sighting{h.rejected[id].count + 1, time.Now()}
 }
 
 // takeRejected reports whether a refusal was read back, and forgets it.
 func (h *history) takeRejected(id string) bool {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	_, seen := h.rejected[id]
-	delete(h.rejected, id)
+	s, seen := h.rejected[id]
+	if s.count--; s.count > 0 {
+		h.rejected[id] = s
+	} else {
+		delete(h.rejected, id)
+	}
 	return seen
 }
 
@@ -114,5 +124,5 @@ func (h *history) takeRejected(id string) bool {
 func (h *history) forgetRejected(before time.Time) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	maps.DeleteFunc(h.rejected, func(_ string, seen time.Time) bool { return seen.Before(before) })
+	maps.DeleteFunc(h.rejected, func(_ string, s sighting) bool { return s.last.Before(before) })
 }

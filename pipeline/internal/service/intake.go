@@ -2,7 +2,6 @@ package service
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"time"
 
@@ -13,6 +12,12 @@ import (
 	"github.com/sower/sower/pipeline/internal/kafka"
 	"github.com/sower/sower/pipeline/internal/processor"
 	"github.com/sower/sower/pipeline/internal/topics"
+)
+
+// So many refusals and answers, or so many bytes of them, may wait before input is held back.
+const (
+	outboxLimit = 10_000
+	outboxBytes = 64 << 20
 )
 
 // intake is the stream of batches that the processor takes: input, the decisions that are read
@@ -71,7 +76,8 @@ func (in *intake) Next(ctx context.Context) (*message.Message, error) {
 		} else if !proceed {
 			continue
 		}
-		in.feed.Hold(stopping || in.takeover != nil || in.crowded.Load())
+		loose, size := in.proc.Loose()
+		in.feed.Hold(stopping || in.takeover != nil || loose > outboxLimit || size > outboxBytes)
 		records, err := in.feed.Next(ctx)
 		if err != nil {
 			return nil, err
@@ -102,7 +108,7 @@ func (in *intake) acknowledged() {
 func (in *intake) pack(records []kafka.Record) {
 	in.began = time.Now()
 	decisions, rejected := in.topics.Decisions(), in.topics.Rejected()
-	horizon, adopted := in.began.Add(Horizon).UnixMilli(), false
+	adopted := false
 	for i := range records {
 		switch r := &records[i]; r.Topic {
 		case rejected:
@@ -111,7 +117,7 @@ func (in *intake) pack(records []kafka.Record) {
 		case decisions:
 			adopted = in.adopt(r) || adopted
 		default:
-			in.input(r, horizon)
+			in.input(r)
 		}
 	}
 	// An adopted decision can make the next one due, or overturn ours.
@@ -126,18 +132,12 @@ func (in *intake) pack(records []kafka.Record) {
 	}
 }
 
-func (in *intake) input(r *kafka.Record, horizon int64) {
+func (in *intake) input(r *kafka.Record) {
 	if in.takeover != nil && in.owning { // this has been answered already
 		in.b.Own(1, nil)
 		in.owning = false
 	}
-	if r.Time <= horizon {
-		in.b.Input(topics.Record(r))
-		return
-	}
-	// It would stop the engine's clock for good.
-	in.b.Refuse(topics.Record(r), fmt.Sprintf(
-		"the record's timestamp, %d, is more than a day ahead; check the producer's clock, and that it gives milliseconds", r.Time))
+	topics.Add(&in.b, r, in.began)
 }
 
 // adopt passes on a record of the decisions topic if it is the first with its id.
@@ -176,7 +176,9 @@ func (in *intake) drained() bool {
 
 func (in *intake) report() {
 	p := &progress{lag: in.feed.Lag(), connected: in.feed.Connected(), joined: in.join == nil, stopping: in.stop.Err() != nil}
-	in.caughtUp.Store(in.feed.CaughtUp())
+	if in.feed.CaughtUp() {
+		p.caughtUp = time.Now()
+	}
 	if in.backlog != nil && p.connected && in.term.Load() != 0 && reached(in.feed.Cursor(), in.backlog) {
 		in.backlog = nil
 		defer close(in.ready)

@@ -2,37 +2,29 @@ package service
 
 import (
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/ThreeDotsLabs/watermill/message"
 
 	"github.com/sower/sower/pipeline/internal/kafka"
+	"github.com/sower/sower/pipeline/internal/processor"
 	"github.com/sower/sower/state"
 )
 
 // excerptBytes is what is kept of a refused record that is too large for the rejected topic.
 const excerptBytes = 512
 
-// noteOversize keeps a refused record that the broker turns down from holding up all others.
-func (c *courier) noteOversize(outputs []state.Output, err error) {
-	var refusal *kafka.RefusedError
-	if !errors.As(err, &refusal) {
-		return
-	}
-	for _, out := range outputs {
-		if out.Refusal != nil && len(out.Value) >= len(refusal.Record.Value) {
-			c.parcels[out.Seq].cut = true
-		}
-	}
-}
-
+// cut shortens every part of a refusal whose length a producer chooses.
 func cut(m *message.Message) {
 	m.Metadata.Set("truncated", strconv.Itoa(len(m.Payload)))
 	m.Payload = m.Payload[:min(len(m.Payload), excerptBytes)]
 	if key := m.Metadata.Get(kafka.KeyMetadata); len(key) > excerptBytes {
 		m.Metadata.Set(kafka.KeyMetadata, key[:excerptBytes])
+	}
+	if reason := m.Metadata.Get(processor.ReasonMetadata); len(reason) > excerptBytes {
+		m.Metadata.Set(processor.ReasonMetadata, strings.ToValidUTF8(reason[:excerptBytes], ""))
 	}
 }
 

@@ -31,9 +31,6 @@ import (
 	"github.com/sower/sower/state"
 )
 
-// Horizon is how far ahead of the clock a record's or an event's time may lie.
-const Horizon = 24 * time.Hour
-
 // drainTimeout is how long a stopping instance tries to publish what it has decided.
 const drainTimeout = 5 * time.Second
 
@@ -60,8 +57,6 @@ type Service struct {
 
 	term     atomic.Int64 // of the share that the engine decides for; 0 while it only follows
 	progress atomic.Pointer[progress]
-	caughtUp atomic.Bool   // no input is waiting
-	crowded  atomic.Bool   // the outbox is at its limit
 	wake     chan struct{} // for the courier
 	ready    chan struct{}
 }
@@ -69,6 +64,7 @@ type Service struct {
 // progress is the intake's latest report.
 type progress struct {
 	lag        map[string]int64
+	caughtUp   time.Time // when it was made, if no record was waiting then
 	connected  bool
 	joined     bool // it has asked to join the group
 	recovering bool // it has not yet read all that was there at its start

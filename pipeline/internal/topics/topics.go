@@ -3,6 +3,8 @@ package topics
 
 import (
 	"context"
+	"fmt"
+	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
 
@@ -63,4 +65,15 @@ func Record(r *kafka.Record) batch.Record {
 		at = event.NoTime
 	}
 	return batch.Record{Source: r.Topic, Partition: r.Partition, Offset: r.Offset, Time: at, Key: r.Key, Value: r.Value}
+}
+
+// Add adds a record of an input topic to a batch. It refuses one whose time is beyond the horizon,
+// which would stop the engine's clock for good.
+func Add(b *batch.Builder, r *kafka.Record, now time.Time) {
+	if r.Time <= now.UnixMilli()+kafka.Horizon.Milliseconds() {
+		b.Input(Record(r))
+		return
+	}
+	b.Refuse(Record(r), fmt.Sprintf(
+		"the record's timestamp, %d, is more than a day ahead; check the producer's clock, and that it gives milliseconds", r.Time))
 }
