@@ -26,7 +26,7 @@ import (
 	"github.com/sower/sower/sketches/graph"
 )
 
-var mixes = flag.Uint64("mixes", 5, "how many random logs TestEverythingTogether plays")
+var mixes = flag.Uint64("mixes", 6, "how many random logs TestEverythingTogether plays")
 
 // fullRig has every built-in plugin, and settings that vary with the seed.
 func fullRig(t *testing.T, seed uint64, workers int) rig {

@@ -99,11 +99,13 @@ const slack = 1 << 12
 func (s *survey) find() bool {
 	c := s.c
 	budget := c.sets.entries()/2 + slack
-	holders := 0
+	holders, gained := 0, 0
 	for _, change := range s.changed {
-		holders += int(c.count[change.Node])
+		v := change.Node
+		holders += int(c.count[v])
+		gained += max(0, int(c.roots(s.next, v, c.g.Value(v), c.rate))-int(c.roots(&c.state, v, change.Value, c.rate)))
 	}
-	if holders > budget {
+	if holders > budget || gained*setEntries > budget {
 		return false
 	}
 	c.inverted.catchUp(&c.sets, c.g.Span())

@@ -146,3 +146,18 @@ func TestSchemeIsPinned(t *testing.T) {
 		t.Errorf("scheme %d draws %#x, and scheme 1 drew %#x; a change of the coins needs a new Scheme", Scheme, digest, want)
 	}
 }
+
+// Drawing again until an inactive source comes up would take tens of thousands of draws here, and
+// then mostly give up.
+func TestPickIsQuickAndExactWhenNearlyAllWeightIsActive(t *testing.T) {
+	const trials = 6000
+	e, counts, looks := edgesWith([]float64{1 - 4e-6, 1e-6, 3e-6, 0}, true), [4]int{}, 0
+	for i := range uint64(trials) {
+		for _, from := range e.Pick(nil, Draw(8, i), func(u uint32) bool { looks++; return u == 0 }) {
+			counts[from]++
+		}
+	}
+	if counts[0]+counts[3] != 0 || !near(counts[1], trials, 0.25) || !near(counts[2], trials, 0.75) || looks > 100*trials {
+		t.Errorf("picked %v of %d in %d looks, want shares 0, 0.25, 0.75 and 0", counts, trials, looks)
+	}
+}

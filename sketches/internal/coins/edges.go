@@ -58,19 +58,52 @@ func (e *Edges) flip(dst []uint32, key uint64) []uint32 {
 // Pick appends the one source, or none, that a node follows under linear threshold, given that it
 // follows none of the active ones: it draws again for as long as it meets one.
 func (e *Edges) Pick(dst []uint32, key uint64, active func(uint32) bool) []uint32 {
-	const (
-		suspicious = 32      // draws before it checks that there is anything else to meet
-		hopeless   = 1 << 16 // draws before it treats the remaining weight as zero
-	)
+	const suspicious = 32 // draws before it checks that there is anything else to meet
 	n, draw := len(dst), key
-	for attempt := uint64(1); attempt < hopeless; attempt++ {
+	for attempt := 1; attempt <= suspicious+len(e.From); attempt++ {
 		if dst = e.Live(dst[:n], draw); len(dst) == n || !active(dst[n]) {
 			return dst
 		}
 		if attempt == suspicious && !slices.ContainsFunc(e.From, func(u uint32) bool { return !active(u) }) {
-			break
+			return dst[:n]
 		}
-		draw = Draw(^key, attempt)
+		draw = Draw(^key, uint64(attempt))
 	}
-	return dst[:n]
+	return e.race(dst[:n], draw, active)
+}
+
+// race has the distribution of Pick in one pass: each outcome runs an exponential clock at the speed of
+// its probability. As with drawing again, a source that turns active changes only the races that it won,
+// which repair relies on.
+func (e *Edges) race(dst []uint32, key uint64, active func(uint32) bool) []uint32 {
+	speed := func(runner int, p float64) float64 {
+		return p / intensity((float64(Uniform(Draw(key, uint64(runner))))+0.5)/one)
+	}
+	n, best := len(dst), speed(len(e.From), e.Law.zero)
+	for slot, from := range e.From {
+		if active(from) {
+			continue
+		}
+		if s := speed(slot, float64((1-e.Law.zero)*e.share(uint32(slot)))); s > best {
+			dst, best = append(dst[:n], from), s
+		}
+	}
+	return dst
+}
+
+// share returns the probability that a point falls on a slot.
+func (e *Edges) share(slot uint32) float64 {
+	degree := uint32(len(e.From))
+	if e.Law.shape == even {
+		return 1 / float64(degree)
+	}
+	share := 1.0
+	for step := (mask(degree) + 1) / 2; step > 0; step /= 2 {
+		if right := slot&^(step-1) | step; slot&step != 0 {
+			share *= float64(one-e.Splits[right]) / one
+		} else if right < degree {
+			share *= float64(e.Splits[right]) / one
+		}
+	}
+	return share
 }
