@@ -61,9 +61,6 @@ func newCollection(g *graph.Graph, o Options, number uint64) *Collection {
 	return &Collection{g: g, key: coins.Draw(coins.Scramble(o.Seed), number), steps: o.Steps, workers: o.Workers, limit: o.Limit}
 }
 
-// Rate returns the number of sets for each unit of value, or zero while the collection is empty.
-func (c *Collection) Rate() float64 { return c.rate }
-
 // Count returns the number of uncovered sets that hold v.
 func (c *Collection) Count(v graph.Node) int {
 	if int(v) >= len(c.count) {

@@ -52,7 +52,7 @@ func New(g *graph.Graph, o Options) *Index {
 // If they would pass the limit, it empties them and returns false.
 func (x *Index) Update(rate float64, r Residual) bool {
 	if rate < max(x.Selection.rate, x.Validation.rate) {
-		x.Reset()
+		x.reset()
 	}
 	return x.Ensure(rate, r)
 }
@@ -65,7 +65,7 @@ func (x *Index) Ensure(rate float64, r Residual) bool {
 	both := [...]*Collection{x.Selection, x.Validation}
 	fanOut(min(workers, 2), 2, func(i int) { fits[i] = both[i].ensure(frame, rate, r, (workers+1)/2) })
 	if !fits[0] || !fits[1] {
-		x.Reset()
+		x.reset()
 	}
 	return fits[0] && fits[1]
 }
@@ -75,8 +75,8 @@ func (x *Index) Headroom(rate float64) float64 {
 	return min(x.Selection.Headroom(rate), x.Validation.Headroom(rate))
 }
 
-// Reset releases all sets.
-func (x *Index) Reset() {
+// reset releases all sets.
+func (x *Index) reset() {
 	x.Selection.reset()
 	x.Validation.reset()
 }

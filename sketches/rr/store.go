@@ -18,9 +18,9 @@ import (
 // Counts and inverted lists follow from these.
 const blockSets = 1 << 15
 
-// Refresh repairs the sets for the changes to the graph. If a rebuild would be cheaper, it releases
+// refresh repairs the sets for the changes to the graph. If a rebuild would be cheaper, it releases
 // them and leaves that to the next update.
-func (x *Index) Refresh() {
+func (x *Index) refresh() {
 	x.Selection.refresh()
 	x.Validation.refresh()
 }
@@ -33,7 +33,7 @@ func (c *Collection) refresh() {
 
 // Save refreshes the index, and writes it as named blocks. put must not keep their bytes.
 func (x *Index) Save(put func(name string, block []byte) error) error {
-	x.Refresh()
+	x.refresh()
 	if err := x.Selection.save("selection/", put); err != nil {
 		return err
 	}

@@ -14,7 +14,7 @@ func TestRepairGivesUpBeforeListingASurgeOfSets(t *testing.T) {
 	g.SetAttrs(v, graph.Attrs{Value: 5000})
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	x.Refresh()
+	x.refresh()
 	runtime.ReadMemStats(&after)
 	if bytes := after.TotalAlloc - before.TotalAlloc; bytes > 1<<20 {
 		t.Errorf("a repair that was dearer than a rebuild took %d bytes", bytes)

@@ -43,7 +43,7 @@ type Plan struct {
 	Gains []Interval // of each seed over those before it
 	Total Interval
 
-	Used, HeldOut int // the samples that made the choice, and that checked it
+	HeldOut int // the samples that checked the choice, and had no part in it
 
 	// The seeds reach (1 - 1/e) OPT - Error × Population × MaxValue: with probability 95% or,
 	// from fresh samples, in expectation. Error is at most 1, where it promises nothing.
@@ -59,8 +59,7 @@ const heldOutOneIn = 8
 func Maximise(req Request) Plan {
 	n := len(req.Samples)
 	plan := Plan{HeldOut: min(n/2, (n+heldOutOneIn-1)/heldOutOneIn)}
-	plan.Used = n - plan.HeldOut
-	used, held := req.Samples[:plan.Used], req.Samples[plan.Used:]
+	used, held := req.Samples[:n-plan.HeldOut], req.Samples[n-plan.HeldOut:]
 
 	fit := newCoverage(used, req.Span, req.MaxValue)
 	best := fit.ceiling(req.Candidates, req.Count)
@@ -84,7 +83,7 @@ func Maximise(req Request) Plan {
 	}
 	plan.Total = interval(check.share(check.covered), len(held), scale)
 	plan.Ratio = min(1, plan.Total.Low/interval(min(1, best), len(used), scale).High)
-	plan.Error, plan.Needed = req.additiveError(plan.Used), req.needed()
+	plan.Error, plan.Needed = req.additiveError(len(used)), req.needed()
 	return plan
 }
 
