@@ -4,12 +4,12 @@
 package adaptive
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
-	"slices"
 
 	"github.com/sower/sower/handlers"
 	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/handlers/internal/planning"
 )
 
 // Module registers the strategy.
@@ -45,24 +45,19 @@ func (strategy) Start(c *handlers.Campaign) (handlers.Planner, error) {
 	if err := c.Decode(&p.request); err != nil {
 		return nil, err
 	}
-	policies := []string{auto, greedy, singleton, maple, maplePlus}
-	switch {
-	case p.Budget == nil:
+	if p.Budget == nil {
 		return nil, errors.New(`field "budget" is missing`)
-	case !slices.Contains(policies, p.Policy):
-		if nearest, ok := event.Nearest(p.Policy, policies); ok {
-			return nil, fmt.Errorf(`field "policy": unknown policy %.40q; did you mean %q?`, p.Policy, nearest)
-		}
-		return nil, fmt.Errorf(`field "policy": unknown policy %.40q; the choices are %q`, p.Policy, policies)
-	case !(p.Alpha > 0 && p.Alpha < 1):
-		return nil, fmt.Errorf(`field "alpha": %g is not between 0 and 1`, p.Alpha)
-	case !(p.Beta > 0 && p.Beta < 1):
-		return nil, fmt.Errorf(`field "beta": %g is not between 0 and 1`, p.Beta)
-	case p.InFlight < 1:
-		return nil, fmt.Errorf(`field "in_flight": %d is below 1`, p.InFlight)
-	case p.Steps != nil && *p.Steps < 1:
-		return nil, fmt.Errorf(`field "steps": %d is below 1; leave it out for no limit`, *p.Steps)
-	case p.Steps != nil:
+	}
+	if err := cmp.Or(
+		planning.CheckChoice("policy", "policy", p.Policy, auto, greedy, singleton, maple, maplePlus),
+		planning.CheckShare("alpha", &p.Alpha),
+		planning.CheckShare("beta", &p.Beta),
+		planning.CheckPositive("in_flight", &p.InFlight),
+		planning.CheckLimit("steps", p.Steps),
+	); err != nil {
+		return nil, err
+	}
+	if p.Steps != nil {
 		p.steps = *p.Steps
 	}
 	return p, nil

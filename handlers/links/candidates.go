@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/handlers/internal/planning"
 	"github.com/sower/sower/sketches/augment"
 	"github.com/sower/sower/sketches/graph"
 )
@@ -35,7 +36,7 @@ func (c *candidates) UnmarshalJSON(data []byte) error {
 	*c = candidates{}
 	if json.Unmarshal(data, &c.rule) == nil {
 		if c.rule != all && c.rule != twoHop {
-			return unknownRule(c.rule, all, twoHop)
+			return planning.Unknown("rule", c.rule, all, twoHop)
 		}
 		return nil
 	}

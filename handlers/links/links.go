@@ -4,11 +4,13 @@
 package links
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
 	"github.com/sower/sower/handlers"
 	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/handlers/internal/planning"
 	"github.com/sower/sower/sketches/graph"
 )
 
@@ -76,25 +78,14 @@ func (r *request) check(campaign string) error {
 		return errors.New(`field "seeds": the list is empty; name the nodes that links may start from`)
 	case r.SeedsOf != nil && string(*r.SeedsOf) == campaign:
 		return errors.New(`field "seeds_of": a campaign cannot follow itself; name one that chooses seeds`)
-	case r.MaxPerNode != nil && *r.MaxPerNode < 1:
-		return fmt.Errorf(`field "max_per_node": %d is below 1; leave it out for no limit`, *r.MaxPerNode)
-	case r.Stopping != verify && r.Stopping != paper:
-		return fmt.Errorf(`field "stopping": %w`, unknownRule(r.Stopping, verify, paper))
 	case r.Margin != nil && r.Stopping == paper:
 		return errors.New(`field "margin": the paper's stopping rule has none; leave it out, and set "epsilon"`)
-	case r.Margin != nil && !(*r.Margin > 0 && *r.Margin < 1):
-		return fmt.Errorf(`field "margin": %g is not between 0 and 1`, *r.Margin)
-	case !(r.Epsilon > 0 && r.Epsilon < 1):
-		return fmt.Errorf(`field "epsilon": %g is not between 0 and 1`, r.Epsilon)
-	case !(r.Delta > 0 && r.Delta < 1):
-		return fmt.Errorf(`field "delta": %g is not between 0 and 1`, r.Delta)
 	}
-	return nil
-}
-
-func unknownRule(name string, known ...string) error {
-	if nearest, ok := event.Nearest(name, known); ok {
-		return fmt.Errorf("unknown rule %.40q; did you mean %q?", name, nearest)
-	}
-	return fmt.Errorf("unknown rule %.40q; the choices are %q", name, known)
+	return cmp.Or(
+		planning.CheckLimit("max_per_node", r.MaxPerNode),
+		planning.CheckChoice("stopping", "rule", r.Stopping, verify, paper),
+		planning.CheckShare("margin", r.Margin),
+		planning.CheckShare("epsilon", &r.Epsilon),
+		planning.CheckShare("delta", &r.Delta),
+	)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/sower/sower/handlers"
 	"github.com/sower/sower/handlers/event"
 	"github.com/sower/sower/handlers/handlerstest"
+	"github.com/sower/sower/handlers/internal/takeover"
 )
 
 // stars has the seeds s and t, whose out-edges have the probabilities 0.5 and 0.4, and hubs a, b and c
@@ -83,7 +84,7 @@ func TestShortPlanWaitsForNews(t *testing.T) {
 	d := expect(t, stars(t).Send(request), "s>a p=0.5 gain=5, plan")
 
 	rig := stars(t)
-	adopt(t, rig, request, d)
+	takeover.Adopt(t, rig, d, request)
 	expect(t, append(rig.Send(edge), rig.Resume()...), "")
 	expect(t, rig.Send(answer(event.Settled, d[0])), "s>late p=0.5 gain=1")
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/sower/sower/handlers"
 	"github.com/sower/sower/handlers/event"
 	"github.com/sower/sower/handlers/handlerstest"
+	"github.com/sower/sower/handlers/internal/takeover"
 )
 
 // tangle is a random network of 200 nodes under weighted cascade.
@@ -61,23 +62,10 @@ func TestRestartsWorkersAndEvictionsChangeNothing(t *testing.T) {
 	}
 }
 
-// adopt has an engine take a campaign over, with the decisions that another has made.
-func adopt(t *testing.T, rig *handlerstest.Rig, request string, decisions []event.Decision) {
-	t.Helper()
-	rig.Own(func(string) bool { return false })
-	rig.Send(request)
-	for _, d := range decisions {
-		if _, err := rig.Adopt(d); err != nil {
-			t.Fatal(err)
-		}
-	}
-	rig.Own(nil)
-}
-
 func takeOver(t *testing.T, decisions []event.Decision) *handlerstest.Rig {
 	t.Helper()
 	rig := tangle(t, handlers.Options{})
-	adopt(t, rig, campaign("k", six), decisions)
+	takeover.Adopt(t, rig, decisions, campaign("k", six))
 	return rig
 }
 

@@ -39,17 +39,16 @@ func (strategy) Start(c *handlers.Campaign) (handlers.Planner, error) {
 	if err := c.Decode(&r); err != nil {
 		return nil, err
 	}
-	switch {
-	case (r.Count == nil) == (r.Budget == nil):
+	if (r.Count == nil) == (r.Budget == nil) {
 		return nil, errors.New(`give either "count" or "budget"`)
-	case r.Count != nil && *r.Count < 1:
-		return nil, fmt.Errorf(`field "count": %d is below 1`, *r.Count)
-	case !(r.Epsilon > 0 && r.Epsilon < 1):
-		return nil, fmt.Errorf(`field "epsilon": %g is not between 0 and 1`, r.Epsilon)
-	case r.Delta != nil && !(*r.Delta > 0 && *r.Delta < 1):
-		return nil, fmt.Errorf(`field "delta": %g is not between 0 and 1`, *r.Delta)
-	case r.Steps != nil && *r.Steps < 1:
-		return nil, fmt.Errorf(`field "steps": %d is below 1; leave it out for no limit`, *r.Steps)
+	}
+	if err := cmp.Or(
+		planning.CheckPositive("count", r.Count),
+		planning.CheckShare("epsilon", &r.Epsilon),
+		planning.CheckShare("delta", r.Delta),
+		planning.CheckLimit("steps", r.Steps),
+	); err != nil {
+		return nil, err
 	}
 	return &planner{c: c, request: r}, nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sower/sower/handlers"
 	"github.com/sower/sower/handlers/event"
+	"github.com/sower/sower/handlers/internal/takeover"
 	"github.com/sower/sower/sketches/graph"
 )
 
@@ -61,7 +62,7 @@ func TestGoesOnFromAnyPrefix(t *testing.T) {
 			events = append(events, g.answer(probe))
 		}
 		rig = g.census(t, handlers.Options{})
-		made := slices.Concat(all[:cut], takeOver(t, rig, all[:cut], events...))
+		made := slices.Concat(all[:cut], takeover.Resume(t, rig, all[:cut], events...))
 		require.Equal(t, all, converse(t, rig, 1, made, g.answer), "after %d decisions", cut)
 	}
 }
@@ -70,7 +71,7 @@ func TestRootsStandWhenThePopulationHasGrown(t *testing.T) {
 	g := village(600, 2000)
 	published := g[:20].census(t, handlers.Options{}).Send(start(small))[:3]
 	rig := g.census(t, handlers.Options{})
-	rest := takeOver(t, rig, published, start(small))
+	rest := takeover.Resume(t, rig, published, start(small))
 	require.Len(t, rest, 5)
 	done := last(converse(t, rig, 1, slices.Concat(published, rest), g.answer))
 	require.JSONEq(t, `{"population":20,"roots":8,"rounds":4,"limit":1000}`, string(done.Details))
@@ -88,7 +89,7 @@ func TestProbesMadeOnOtherAnswersAreNotRepeated(t *testing.T) {
 		return g.answer(probe)
 	}
 	rig = g.census(t, handlers.Options{})
-	done := last(converse(t, rig, 1, slices.Concat(published, takeOver(t, rig, published, request)), reply))
+	done := last(converse(t, rig, 1, slices.Concat(published, takeover.Resume(t, rig, published, request)), reply))
 	require.Equal(t, 150, done.Queries.Value)
 }
 

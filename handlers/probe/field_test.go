@@ -107,15 +107,3 @@ func outcome(decisions []event.Decision) []event.Decision {
 	}
 	return kept
 }
-
-// takeOver gives a campaign to an engine that has seen some events and only the given decisions.
-func takeOver(t *testing.T, rig *handlerstest.Rig, published []event.Decision, events ...string) []event.Decision {
-	rig.Own(func(string) bool { return false })
-	rig.Send(events...)
-	for _, d := range published {
-		_, err := rig.Adopt(d)
-		require.NoError(t, err)
-	}
-	rig.Own(nil)
-	return rig.Resume()
-}

@@ -14,6 +14,7 @@ import (
 	"github.com/sower/sower/handlers/event"
 	"github.com/sower/sower/handlers/handlerstest"
 	"github.com/sower/sower/handlers/internal/synthetic"
+	"github.com/sower/sower/handlers/internal/takeover"
 )
 
 func newRig(t testing.TB, window int) *handlerstest.Rig {
@@ -126,12 +127,7 @@ func TestTakeoverGoesOnFromTheFirstSeeds(t *testing.T) {
 	takeOver := func(d event.Decision) []event.Decision {
 		rig := newRig(t, 1000)
 		rig.Send(records...)
-		rig.Own(func(string) bool { return false })
-		rig.Send(ask)
-		_, err := rig.Adopt(d)
-		require.NoError(t, err)
-		rig.Own(nil)
-		return rig.Resume()
+		return takeover.Resume(t, rig, []event.Decision{d}, ask)
 	}
 	require.Equal(t, want[1:], takeOver(want[0]))
 

@@ -10,6 +10,7 @@ import (
 	"github.com/sower/sower/handlers"
 	"github.com/sower/sower/handlers/event"
 	"github.com/sower/sower/handlers/handlerstest"
+	"github.com/sower/sower/handlers/internal/takeover"
 )
 
 // town has the core a, b and c, whose friends are named for their out-degrees.
@@ -146,18 +147,6 @@ func TestPlanStatesItsBoundAndWarnings(t *testing.T) {
 	require.Equal(t, 3*event.Unit, decisions[1].BudgetLeft.Value)
 }
 
-// takeOver gives a campaign to an engine that has seen some events and only the given decisions.
-func takeOver(t *testing.T, rig *handlerstest.Rig, published []event.Decision, events ...string) []event.Decision {
-	rig.Own(func(string) bool { return false })
-	rig.Send(events...)
-	for _, d := range published {
-		_, err := rig.Adopt(d)
-		require.NoError(t, err)
-	}
-	rig.Own(nil)
-	return rig.Resume()
-}
-
 func TestGoesOnFromAnyPrefix(t *testing.T) {
 	for _, events := range [][]string{
 		{start(`"budget":5`)},
@@ -167,7 +156,7 @@ func TestGoesOnFromAnyPrefix(t *testing.T) {
 		all := town(t).Send(events...)
 		for cut := range all {
 			if cut >= 2 || len(events) == 1 { // feedback follows the invites
-				require.Equal(t, all[cut:], takeOver(t, town(t), all[:cut], events...), "after %d decisions", cut)
+				require.Equal(t, all[cut:], takeover.Resume(t, town(t), all[:cut], events...), "after %d decisions", cut)
 			}
 		}
 	}
@@ -177,7 +166,7 @@ func TestInvitesStandWhenTheGraphHasChanged(t *testing.T) {
 	first := town(t).Send(start(`"budget":5`))[:1]
 	rig := town(t)
 	follow(rig, "f3", 100)
-	require.Equal(t, "invite c 98, plan 130", brief(takeOver(t, rig, first, start(`"budget":5`))))
+	require.Equal(t, "invite c 98, plan 130", brief(takeover.Resume(t, rig, first, start(`"budget":5`))))
 }
 
 func TestBadRequestsAreRefused(t *testing.T) {
