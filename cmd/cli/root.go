@@ -47,6 +47,7 @@ It reads edges, campaigns and feedback as JSON events, from Kafka or from files,
 	root.SetVersionTemplate("sower {{.Version}}\n")
 	root.SetFlagErrorFunc(suggestFlag)
 	addCompletion(root)
+	addHelp(root)
 	return root
 }
 
@@ -66,6 +67,17 @@ func addCompletion(root *cobra.Command) {
 	completion.Example, completion.RunE = "  source <(sower completion bash)", needSubcommand
 	for _, shell := range completion.Commands() {
 		shell.Example = "  sower completion " + shell.Name() + " > sower." + shell.Name()
+	}
+}
+
+// addHelp makes help on an unknown command a wrong call. Cobra would exit with 0.
+func addHelp(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	help, _, _ := root.Find([]string{"help"})
+	help.Example = "  sower help replay"
+	help.Args = func(_ *cobra.Command, args []string) error {
+		_, _, err := root.Find(args)
+		return err
 	}
 }
 

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"runtime"
 	"slices"
 	"strings"
@@ -49,7 +50,12 @@ on the same worlds, over a range of budgets. The results go to standard output, 
 			}
 			job.Stdin, job.Stdout, job.Stderr = cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr()
 			defer runtime.KeepAlive(make([]byte, ballast))
-			return app.Simulate(cmd.Context(), job)
+			err = app.Simulate(cmd.Context(), job)
+			var marked interface{ WrongCall() bool }
+			if errors.As(err, &marked) && marked.WrongCall() {
+				return usageError{err}
+			}
+			return err
 		},
 	}
 	addGraphFlags(cmd, &job.GraphInput)

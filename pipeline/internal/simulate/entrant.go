@@ -107,6 +107,11 @@ func parseFields(text string) (*entrant, error) {
 	return e, nil
 }
 
+// wrongCall marks a fault in the user's flags that only an engine could find.
+type wrongCall struct{ error }
+
+func (wrongCall) WrongCall() bool { return true }
+
 // entrants lists the strategies, the user's seeds and the baselines, each under a label of its own.
 func (c *contest) entrants(ctx context.Context) ([]*entrant, error) {
 	entrants, err := parse(c.Strategies)
@@ -131,7 +136,12 @@ func (c *contest) entrants(ctx context.Context) ([]*entrant, error) {
 			e.label = label + " (" + strconv.Itoa(n) + ")"
 		}
 		if taken[e.label] = true; e.pick == nil {
-			if err := c.Lend(ctx, func(empty *handlers.Engine) error { return c.enrol(e, empty) }); err != nil {
+			if err := c.Lend(ctx, func(empty *handlers.Engine) error {
+				if err := c.enrol(e, empty); err != nil {
+					return wrongCall{err}
+				}
+				return nil
+			}); err != nil {
 				return nil, fmt.Errorf("--strategy %s: %w", e.label, err)
 			}
 		}
