@@ -78,8 +78,15 @@ func (a App) Replay(ctx context.Context, r Replay) error {
 // replay calls serve with a recovered processor that publishes to out.
 func (a App) replay(ctx context.Context, keep bool, out *printer, serve func(*processor.Processor) error, opts ...fx.Option) error {
 	return a.alone(ctx, keep, processor.Config{Publisher: out, Decisions: toStdout, Rejected: toStderr}, func(p *processor.Processor) error {
-		if err := serve(p); err != nil || out.refused == 0 {
+		if err := serve(p); err != nil {
 			return err
+		}
+		if held := p.Status().Engine.Held; held > 0 {
+			out.note(fmt.Sprintf("note: %s of feedback had no effect yet, for want of the campaign or decision named; check the spelling of the campaign",
+				english.Plural(held, "record", "")))
+		}
+		if out.refused == 0 {
+			return nil
 		}
 		return fmt.Errorf("refused %s", english.Plural(out.refused, "record", ""))
 	}, opts...)
