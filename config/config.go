@@ -26,7 +26,7 @@ type Config struct {
 	P       float64  `key:"p" help:"probability of every edge that states none; 0 means weighted cascade"`
 	Seed    uint64   `key:"seed" help:"number that fixes all randomness"`
 	Workers int      `key:"workers" help:"threads that sample; 0 means one for each core"`
-	Memory  Size     `key:"memory" help:"limit on the memory that RR sets take"`
+	Memory  Size     `key:"memory" help:"budget for the graph and the RR sets together; it is not a hard cap"`
 	EdgeTTL Duration `key:"edge_ttl" help:"expire edges this long after their event's time, such as 90d; 0 keeps them"`
 
 	Cascades Cascades `key:"cascades"`
