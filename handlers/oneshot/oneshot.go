@@ -123,9 +123,12 @@ func (p *planner) announce(r *planning.Round) (decisions []event.Decision) {
 	if done.Ratio > 0 {
 		done.Guarantee = fmt.Sprintf("at least %.3f of the best possible reach, except with probability %.2g", math.Floor(1000*done.Ratio)/1000, r.Delta)
 	}
-	if r.Limited {
+	switch certified := done.Ratio > 0 && done.Ratio >= r.Target(p.Epsilon); {
+	case r.Limited && certified:
+		done.Limit = "the guarantee was reached, but the memory limit ended the search for a better plan"
+	case r.Limited:
 		done.Limit = planning.MemoryLimit
-	} else if len(r.Seeds) > 0 && done.Ratio < r.Target(p.Epsilon) {
+	case len(r.Seeds) > 0 && done.Ratio < r.Target(p.Epsilon):
 		done.Limit = planning.TooLittle
 	}
 	return append(decisions, done)

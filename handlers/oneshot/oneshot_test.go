@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/sower/sower/handlers"
@@ -56,5 +57,16 @@ func TestEarlierQuestionsChangeNoPlan(t *testing.T) {
 	same := func(a, b event.Decision) bool { return string(a.AppendJSON(nil)) == string(b.AppendJSON(nil)) }
 	if len(plans[0]) != 11 || !slices.EqualFunc(plans[0], plans[1], same) {
 		t.Errorf("alone: %+v\nafter other questions: %+v", plans[0], plans[1])
+	}
+}
+
+func TestLimitDoesNotDenyAGuaranteeThatWasReached(t *testing.T) {
+	rig := handlerstest.New(t, handlers.Options{P: 1, Memory: 8_000_000}, oneshot.Module)
+	for v := range 50 {
+		rig.Send(fmt.Sprintf(`{"type":"edge","from":%d,"to":%d}`, v, (v+1)%50))
+	}
+	done := rig.Send(`{"type":"campaign","campaign":"c","strategy":"oneshot","count":1}`)[1]
+	if done.Ratio < 1-1/math.E || !strings.HasPrefix(done.Limit, "the guarantee was reached") {
+		t.Errorf("ended with %s", done.AppendJSON(nil))
 	}
 }
