@@ -38,6 +38,8 @@ func (c *Collection) Estimate(rate, count float64, seeds ...graph.Node) Estimate
 		}
 	}
 	e := Estimate{Mean: max(0, own+(count-roots)/rate), Low: Lower(count, Confident) / rate, High: Upper(count, Confident) / rate}
-	e.Low, e.High = min(e.Low, e.Mean), max(min(e.High, c.g.TotalValue()), e.Mean)
+	all := c.g.TotalValue()
+	e.Mean = min(e.Mean, all) // a few giant sets can stand for more than there is
+	e.Low, e.High = min(e.Low, e.Mean), max(min(e.High, all), e.Mean)
 	return e
 }
