@@ -42,7 +42,7 @@ const (
 	// growth is the factor by which the collections grow when the test fails. The paper doubles, and
 	// so overshoots by more.
 	growth = 1.5
-	// cheapSets and cheapEntries are a sample that takes about a millisecond. No seed is chosen on less,
+	// cheapSets and cheapEntries are a sample that takes a few milliseconds. No seed is chosen on less,
 	// even if the test would pass, so on a small graph the choice is close to exact.
 	cheapSets, cheapEntries = 1 << 16, 1 << 17
 	// negligible is the share of its reach that a campaign may give up at its end. Once the rest of the
