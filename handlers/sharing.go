@@ -50,10 +50,10 @@ func (e *Engine) Adopt(d event.Decision) (conflict bool, err error) {
 	if _, over := e.campaigns.released[d.Campaign]; over {
 		return false, nil
 	}
-	c, record := e.campaigns.byName[d.Campaign], d.AppendJSON(nil)
+	c := e.campaigns.byName[d.Campaign]
 	switch {
 	case c != nil && i < len(c.entries):
-		if bytes.Equal(record, c.entries[i].Decision.AppendJSON(nil)) {
+		if bytes.Equal(d.AppendJSON(nil), c.entries[i].Decision.AppendJSON(nil)) {
 			return false, nil
 		}
 		conflict = true
@@ -61,7 +61,7 @@ func (e *Engine) Adopt(d event.Decision) (conflict bool, err error) {
 	case c != nil && c.Ended():
 		return false, fmt.Errorf("decision %q follows the end of its campaign", d.ID)
 	case c == nil || i > len(c.entries):
-		e.held.add(heldRecord{Campaign: d.Campaign, Record: record, Decision: true})
+		e.held.add(heldRecord{Campaign: d.Campaign, Record: d.AppendJSON(nil), Decision: true})
 		return false, nil
 	}
 	e.record(c, d)

@@ -3,7 +3,6 @@ package adaptive
 import (
 	"math"
 
-	"github.com/sower/sower/handlers"
 	"github.com/sower/sower/handlers/event"
 	"github.com/sower/sower/handlers/internal/planning"
 	"github.com/sower/sower/sketches/graph"
@@ -61,10 +60,11 @@ func (k *contest) run(p *planner, t *turn, by merit, given graph.Node) choice {
 	if given != graph.None {
 		defer func() { k.merit = 0 }() // the rankings have forgotten all other nodes
 	}
-	test := newTest(g, p.Alpha)
+	share := p.Alpha
 	if by == byReach {
-		test = newTest(g, p.Beta)
+		share = p.Beta
 	}
+	test := newTest(g, share)
 	want := t.Rate
 	if want == 0 {
 		want = rr.FirstRate(g)
@@ -80,7 +80,7 @@ func (k *contest) run(p *planner, t *turn, by merit, given graph.Node) choice {
 				best.ratio = min(1, test.lower(count, t.Rate, best.node, t.open == 0)*float64(k.weights[best.node])/upper)
 			}
 			factor = test.growth(count, best.ratio)
-			if by == byRatio && count > 0 && factor > 1 && hasReached(c, upper/t.Rate*t.left.Float()/negligible) {
+			if by == byRatio && count > 0 && factor > 1 && hasReached(g, t.residual.Active, upper/t.Rate*t.left.Float()/negligible) {
 				factor = 1
 			}
 		}
@@ -110,9 +110,8 @@ func (k *contest) run(p *planner, t *turn, by merit, given graph.Node) choice {
 const maxGrowth = 16
 
 // hasReached reports whether the campaign's adopters are worth at least the given value.
-func hasReached(c *handlers.Campaign, value float64) bool {
-	g := c.Graph()
-	for v := range c.Residual().Active.All() {
+func hasReached(g *graph.Graph, adopters graph.Set, value float64) bool {
+	for v := range adopters.All() {
 		if value -= g.Value(v); value <= 0 {
 			break
 		}

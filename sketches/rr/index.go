@@ -5,6 +5,7 @@ import (
 	"math"
 	"runtime"
 	"sync"
+	"sync/atomic"
 
 	"github.com/sower/sower/sketches/graph"
 )
@@ -63,7 +64,7 @@ func (x *Index) Ensure(rate float64, r Residual) bool {
 	workers := x.Selection.workers
 	var fits [2]bool
 	both := [...]*Collection{x.Selection, x.Validation}
-	fanOut(min(workers, 2), 2, func(i int) { fits[i] = both[i].ensure(frame, rate, r, (workers+1)/2) })
+	fanOut(workers, len(both), func(i int) { fits[i] = both[i].ensure(frame, rate, r, (workers+1)/2) })
 	if !fits[0] || !fits[1] {
 		x.reset()
 	}
@@ -112,20 +113,10 @@ func RoundRate(rate float64) float64 {
 
 // fanOut runs tasks 0 to n-1 on up to the given number of goroutines, the caller's among them.
 func fanOut(workers, n int, task func(i int)) {
-	var (
-		mu   sync.Mutex
-		next int
-		wg   sync.WaitGroup
-	)
+	var next atomic.Int64
+	var wg sync.WaitGroup
 	work := func() {
-		for {
-			mu.Lock()
-			i := next
-			next++
-			mu.Unlock()
-			if i >= n {
-				return
-			}
+		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
 			task(i)
 		}
 	}

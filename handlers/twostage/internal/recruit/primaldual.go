@@ -147,18 +147,24 @@ func (s *solver) project() {
 	}
 }
 
+// clamp brings an amount within [0, 1], and reports whether it lay strictly inside.
+func clamp(amount float64) (float64, bool) {
+	switch {
+	case amount <= 0:
+		return 0, false
+	case amount >= 1:
+		return 1, false
+	}
+	return amount, true
+}
+
 // spend sets x to the pulled point less the price, within [0, 1]. It returns the budget that this
 // uses, and how fast that falls with the price.
 func (s *solver) spend() (spent, slope float64) {
 	for v, circle := range s.circles {
 		rate := s.balance / float64(len(circle))
-		amount := s.pulled.invite[v] - rate*s.x.price
-		switch {
-		case amount <= 0:
-			amount = 0
-		case amount >= 1:
-			amount = 1
-		default:
+		amount, inside := clamp(s.pulled.invite[v] - rate*s.x.price)
+		if inside {
 			slope += rate
 		}
 		s.x.invite[v] = amount
@@ -166,13 +172,8 @@ func (s *solver) spend() (spent, slope float64) {
 	}
 	for u, f := range s.friends {
 		rate := s.balance * f.Join
-		amount := s.pulled.seed[u] - rate*s.x.price
-		switch {
-		case amount <= 0:
-			amount = 0
-		case amount >= 1:
-			amount = 1
-		default:
+		amount, inside := clamp(s.pulled.seed[u] - rate*s.x.price)
+		if inside {
 			slope += rate * f.Join
 		}
 		s.x.seed[u] = amount
